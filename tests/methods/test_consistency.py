@@ -5,10 +5,10 @@ import pytest
 
 import rctimpute
 from rctimpute.counts import delete
-from rctimpute.estimation import Inference, estimate
+from rctimpute.covariates.restrictions import RESTRICTIONS
+from rctimpute.estimation.on_counts import Inference, estimate
 from rctimpute.methods.registry import METHODS
 from rctimpute.methods.task import Task, run_method
-from rctimpute.restrictions import RESTRICTIONS
 from rctimpute.simulation.estimands import analysis_model, true_values
 from rctimpute.simulation.population import describe
 from support.trials import paper_design, simulated_trial

@@ -5,12 +5,12 @@ import pandas as pd
 import pytest
 
 from rctimpute.counts import delete
-from rctimpute.estimation import Inference, estimate
+from rctimpute.covariates.restrictions import icin
+from rctimpute.estimation.on_counts import Inference, estimate
+from rctimpute.files import ROOT
 from rctimpute.methods import mean
 from rctimpute.methods.task import Task
 from rctimpute.paper import audit, audit_other
-from rctimpute.project import ROOT
-from rctimpute.restrictions import icin
 from rctimpute.simulation.estimands import analysis_model
 from rctimpute.simulation.performance import performance
 from rctimpute.simulation.population import describe

@@ -2,8 +2,7 @@ import pandas as pd
 import pytest
 
 import rctimpute
-from rctimpute.pipeline.files import csv_text, write_json
-from rctimpute.project import ROOT
+from rctimpute.files import ROOT, csv_text, write_json
 from rctimpute.render import formats
 from rctimpute.render.style import save
 from rctimpute.render.table import Section, Table, number

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import yaml
 
-from rctimpute.project import initialize
+from rctimpute.cli.init import initialize
 
 SUMMARY = "results/summary.csv"
 TABLE = "manuscript/tables/table_2.tex"

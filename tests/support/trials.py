@@ -6,8 +6,8 @@ import statsmodels.api as sm
 import statsmodels.formula.api as smf
 import yaml
 
+from rctimpute.files import ROOT
 from rctimpute.pipeline.plan import Plan
-from rctimpute.project import ROOT
 from rctimpute.simulation.population import describe
 from rctimpute.simulation.units import unit_rows
 

@@ -1,6 +1,6 @@
 import pytest
 
-from rctimpute.project import initialize
+from rctimpute.cli.init import initialize
 from support.dataverse import DOI, serving
 from support.project import Project
 

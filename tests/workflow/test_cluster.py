@@ -7,7 +7,7 @@ import pytest
 from support.programs import require, unavailable
 from support.project import ENVIRONMENT, SUMMARY, TABLE, Project
 
-pytestmark = pytest.mark.xdist_group("cluster")
+pytestmark = [pytest.mark.xdist_group("cluster"), pytest.mark.slow]
 TWO_SETTINGS = {"association": ["high", "low"], "methods": ["MI-RY", "Reg-NR", "CCA"]}
 QUICKLY = ("--seconds-between-status-checks", "1")
 

@@ -7,8 +7,9 @@ import pytest
 import yaml
 
 from rctimpute.cli import build_parser
+from rctimpute.cli.init import initialize
+from rctimpute.files import ROOT
 from rctimpute.pipeline.sources import WORKFLOW
-from rctimpute.project import ROOT, initialize
 from support.project import Project
 
 BLOCK = re.compile(r"^```(\w+)(?: (file|entry)=(\S+))?\n(.*?)^```", re.MULTILINE | re.DOTALL)

@@ -5,7 +5,7 @@ import sys
 
 import pandas as pd
 
-from rctimpute.project import ROOT
+from rctimpute.files import ROOT
 from support.project import Project, shrink
 
 

@@ -14,8 +14,8 @@ import yaml
 
 from benchmark import baseline
 from benchmark.runs import Cost, full_run, simulation_memory, snakemake
+from rctimpute.files import ROOT
 from rctimpute.pipeline.plan import Plan
-from rctimpute.project import ROOT
 
 _COEFFICIENTS = {"beta_t": 3, "beta_tx2": 4}
 

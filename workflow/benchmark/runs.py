@@ -11,8 +11,8 @@ from typing import Any
 
 import yaml
 
+from rctimpute.cli.init import initialize
 from rctimpute.pipeline.plan import Plan
-from rctimpute.project import initialize
 
 
 @dataclass(frozen=True)

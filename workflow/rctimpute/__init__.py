@@ -9,14 +9,13 @@ from typing import TYPE_CHECKING, Any
 from rctimpute.errors import InputError, MethodError, RctimputeError
 
 if TYPE_CHECKING:
-    from rctimpute.trials.analysis import analyze
-    from rctimpute.trials.result import Analysis
+    from rctimpute.api import Analysis, analyze
 
 __version__ = "0.1.0"
 __all__ = ["Analysis", "InputError", "MethodError", "RctimputeError", "analyze"]
 
 # Loaded on first use, so that hundreds of short simulation jobs do not each import pandas.
-_LAZY = {"analyze": "rctimpute.trials.analysis", "Analysis": "rctimpute.trials.result"}
+_LAZY = {"analyze": "rctimpute.api", "Analysis": "rctimpute.api"}
 
 
 def __getattr__(name: str) -> Any:

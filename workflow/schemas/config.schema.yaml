@@ -189,6 +189,21 @@ $defs:
       restrictions: {type: array, minItems: 1, items: {$ref: "#/$defs/restriction"}}
       missing: {$ref: "#/$defs/labels"}
       missing_in: {$ref: "#/$defs/where"}
+      not_missing: {$ref: "#/$defs/labels"}
+      blank: {type: object, additionalProperties: {$ref: "#/$defs/label"}}
+      decimal: {enum: [".", ","]}
+      imputation_model: {enum: [auto, saturated, chained]}
+      family: {enum: [binary, continuous, count, ordinal, survival]}
+      order: {type: array, minItems: 2, items: {$ref: "#/$defs/label"}}
+      control: {$ref: "#/$defs/label"}
+      se: {enum: [model, robust]}
+      cluster: {type: string}
+      impute_outcome: {type: boolean}
+      auxiliary: {type: [string, array], items: {type: string}}
+      outcome_shift:
+        type: object
+        maxProperties: 1
+        additionalProperties: {type: [number, array], items: {type: number}}
       treated: {$ref: "#/$defs/label"}
       event: {$ref: "#/$defs/label"}
       reference: {type: object, additionalProperties: {$ref: "#/$defs/label"}}

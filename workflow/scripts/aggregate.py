@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from rctimpute.files import write_csv, write_frame
 from rctimpute.pipeline.archive import read_blocks, read_header
-from rctimpute.pipeline.files import write_csv, write_frame
 from rctimpute.pipeline.job import Spec, run
 from rctimpute.simulation.performance import performance, summary
 

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import pandas as pd
 
+from rctimpute.files import write_json, write_text
 from rctimpute.paper.application import read_experiment, table_4
 from rctimpute.paper.column_search import search
 from rctimpute.paper.roles import VARIABLES, as_yaml
-from rctimpute.pipeline.files import write_json, write_text
 from rctimpute.pipeline.job import Spec, run
 
 _SEARCHED = (

@@ -3,10 +3,10 @@
 import sys
 from pathlib import Path
 
-from rctimpute.pipeline.files import write_json
+from rctimpute.api import analyze
+from rctimpute.files import write_json
 from rctimpute.pipeline.job import Spec, run
 from rctimpute.render.trial_tables import cautions_text
-from rctimpute.trials.analysis import analyze
 
 
 def main(spec: Spec, data: Path, out: Path) -> None:

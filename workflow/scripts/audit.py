@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
+from rctimpute.files import read_frame, read_json, write_csv, write_json
 from rctimpute.paper import audit, audit_other
-from rctimpute.pipeline.files import read_frame, read_json, write_csv, write_json
 from rctimpute.pipeline.job import Spec, run
 from rctimpute.trials.findings import Findings
 

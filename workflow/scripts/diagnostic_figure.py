@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from rctimpute.pipeline.files import read_frame, read_json
+from rctimpute.files import read_frame, read_json
 from rctimpute.pipeline.job import run
 from rctimpute.render.audit_figure import published_against_rebuilt
 from rctimpute.render.measure_figures import lollipop, overview

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from rctimpute.completed import Model, Rows
-from rctimpute.estimation import Inference, estimate, quantity_names
+from rctimpute.estimation.on_counts import Inference, estimate, quantity_names
 from rctimpute.pipeline.archive import read_blocks, read_header, write_blocks
 from rctimpute.pipeline.job import Spec, run
 

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from rctimpute.files import write_csv
 from rctimpute.pipeline.archive import by_pattern, read_blocks, read_header
-from rctimpute.pipeline.files import write_csv
 from rctimpute.pipeline.job import run
 from rctimpute.simulation.blocks import BLOCK
 from rctimpute.simulation.units import unit_rows

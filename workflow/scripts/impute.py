@@ -7,10 +7,10 @@ import numpy as np
 
 from rctimpute.completed import Model
 from rctimpute.counts import Counts, delete
+from rctimpute.covariates.restrictions import RESTRICTIONS
 from rctimpute.methods.task import Task, run_method
 from rctimpute.pipeline.archive import Arrays, by_pattern, read_blocks, read_header, write_blocks
 from rctimpute.pipeline.job import Spec, run
-from rctimpute.restrictions import RESTRICTIONS
 from rctimpute.sampling import stream
 
 

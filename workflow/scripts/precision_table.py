@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from rctimpute.pipeline.files import read_frame
+from rctimpute.files import read_frame
 from rctimpute.pipeline.job import run
 from rctimpute.render.simulation_tables import paired_numbers, precision_table
 from rctimpute.render.table_files import write_tables

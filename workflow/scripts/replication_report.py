@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from rctimpute.files import read_frame, read_json
 from rctimpute.paper.report import variables
-from rctimpute.pipeline.files import read_frame, read_json
 from rctimpute.pipeline.job import Spec, run
 from rctimpute.render.typeset import typeset
 

@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from rctimpute.pipeline.files import read_json, write_json
+from rctimpute.files import read_json, write_json
 from rctimpute.pipeline.job import Spec, run
 
 

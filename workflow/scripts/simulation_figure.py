@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from rctimpute.files import read_frame
 from rctimpute.paper.exhibits import BY_FIGURE
-from rctimpute.pipeline.files import read_frame
 from rctimpute.pipeline.job import run
 from rctimpute.render.simulation_figures import distributions
 from rctimpute.render.style import save

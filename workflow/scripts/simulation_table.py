@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from rctimpute.files import read_frame
 from rctimpute.paper.exhibits import BY_TABLE
-from rctimpute.pipeline.files import read_frame
 from rctimpute.pipeline.job import run
 from rctimpute.render.simulation_tables import performance_table, printed_numbers
 from rctimpute.render.table_files import write_tables

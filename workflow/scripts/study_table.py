@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from rctimpute.pipeline.files import read_frame
+from rctimpute.files import read_frame
 from rctimpute.pipeline.job import Spec, run
 from rctimpute.render import simulation_tables as tables
 from rctimpute.render.labels import setting_name

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from rctimpute.pipeline.files import read_frame, write_csv
+from rctimpute.files import read_frame, write_csv
 from rctimpute.pipeline.job import run
 from rctimpute.simulation.performance import summary
 

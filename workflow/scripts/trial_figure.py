@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from rctimpute.pipeline.files import read_json
+from rctimpute.files import read_json
 from rctimpute.pipeline.job import run
 from rctimpute.render.style import save
 from rctimpute.render.trial_figures import trial_figure

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
-from rctimpute.pipeline.files import read_json
+from rctimpute.files import read_json
 from rctimpute.pipeline.job import Spec, run
 from rctimpute.render.table_files import write_tables
 from rctimpute.render.trial_tables import printed_tables

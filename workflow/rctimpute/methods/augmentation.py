@@ -8,11 +8,11 @@ import numpy as np
 
 from rctimpute.completed import Completed, from_draws
 from rctimpute.counts import Counts, Floats, Ints, Pattern, Strata, missing_axes
-from rctimpute.covariate_law import draw_extrapolations
-from rctimpute.linear import Design, cholesky, solve_lower, solve_upper
+from rctimpute.covariates.restrictions import ByPattern
+from rctimpute.covariates.saturated import draw_extrapolations
+from rctimpute.estimation.linear import Design, cholesky, solve_lower, solve_upper
 from rctimpute.methods.polya_gamma import polya_gamma
 from rctimpute.methods.task import Task
-from rctimpute.restrictions import ByPattern
 from rctimpute.sampling import split
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from rctimpute.completed import Completed, Model
 from rctimpute.counts import Counts
-from rctimpute.restrictions import Restriction
+from rctimpute.covariates.restrictions import Restriction
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,9 @@ import pandas as pd
 from rctimpute.errors import InputError
 from rctimpute.paper import roles as described
 from rctimpute.paper.roles import ROWS, VARIABLES, Roles
-from rctimpute.trials.analysis import analyze
+from rctimpute.reading.formats import read_trial
+from rctimpute.trials.analysis import findings_of
 from rctimpute.trials.findings import Findings
-from rctimpute.trials.reading import read_trial
 
 METHODS = [
     *("MI-R", "MI-NR", "MI-RY", "MI-NRY"),
@@ -47,16 +47,17 @@ def read_experiment(place: Path, given: Roles) -> tuple[Path, pd.DataFrame]:
 
 def table_4(data: pd.DataFrame, roles: Roles, seed: int, imputations: int) -> Findings:
     variables = described.variables(data, roles)
-    findings = analyze(
+    findings = findings_of(
         variables,
-        described.MODEL,
+        model=described.MODEL,
         treatment="t",
         methods=METHODS,
         restrictions=["icin", "mar-onestep"],
+        imputation_model="saturated",
         degrees_of_freedom="rubin",
         imputations=imputations,
         seed=seed,
-    )._findings
+    )
     codings = "; ".join(
         f"{variable} is 1 where {roles[name]['column']} is "
         f"{' or '.join(map(str, roles[name]['ones']))}"

@@ -13,11 +13,11 @@ import pandas as pd
 import yaml
 
 from rctimpute.errors import InputError
-from rctimpute.linear import Design
-from rctimpute.logistic import Likelihood, fit
+from rctimpute.estimation.linear import Design
+from rctimpute.estimation.logistic import Likelihood, fit
 from rctimpute.paper.roles import VARIABLES, Role, Roles, as_yaml, fits_description, recode
+from rctimpute.reading.labels import fold, tidy
 from rctimpute.trials import coding
-from rctimpute.trials.labels import fold, tidy
 
 ROUNDING = 0.00051
 MOST_MAPPINGS = 50_000

@@ -8,8 +8,8 @@ import pandas as pd
 import yaml
 
 from rctimpute.errors import InputError, listing
+from rctimpute.reading.labels import find_column
 from rctimpute.trials import coding
-from rctimpute.trials.labels import find_column
 
 ROWS = 612
 MODEL = "y ~ x1 + x2 + t"

@@ -9,7 +9,7 @@ from zipfile import ZipFile, ZipInfo
 import numpy as np
 
 from rctimpute.counts import Ints, Pattern
-from rctimpute.pipeline.files import atomic, reading
+from rctimpute.files import atomic, reading
 
 Arrays = Mapping[str, np.ndarray]
 _HEADER = "header.json"

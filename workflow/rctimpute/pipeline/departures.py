@@ -2,8 +2,8 @@
 
 import yaml
 
+from rctimpute.files import ROOT
 from rctimpute.pipeline.studies import PAPER, Study, spell_out
-from rctimpute.project import ROOT
 
 
 def departures(study: Study) -> list[str]:

@@ -9,7 +9,7 @@ import jsonschema
 import yaml
 
 from rctimpute.errors import InputError, suggestion
-from rctimpute.estimation import quantity_names
+from rctimpute.estimation.on_counts import quantity_names
 from rctimpute.methods.options import check_method_options
 from rctimpute.methods.registry import METHODS
 from rctimpute.pipeline.sources import WORKFLOW

@@ -9,9 +9,8 @@ import matplotlib.style
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
+from rctimpute.files import ROOT, atomic
 from rctimpute.methods.registry import METHODS
-from rctimpute.pipeline.files import atomic
-from rctimpute.project import ROOT
 from rctimpute.render.table import SYMBOLS
 
 WIDTH = 6.5

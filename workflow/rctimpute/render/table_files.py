@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from rctimpute.pipeline.files import write_csv, write_json, write_text
+from rctimpute.files import write_csv, write_json, write_text
 from rctimpute.render import formats
 from rctimpute.render.table import Table
 

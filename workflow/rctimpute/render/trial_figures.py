@@ -7,10 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from rctimpute.estimation.standardization import LOG_RISK_RATIO, RISK_DIFFERENCE
 from rctimpute.render import style
 from rctimpute.render.table import interval, number
 from rctimpute.render.trial_tables import RESTRICTION_NAMES, describe_term, tipping_note
-from rctimpute.standardization import LOG_RISK_RATIO, RISK_DIFFERENCE
 from rctimpute.trials.findings import Findings, run_name
 
 

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from rctimpute.estimation.standardization import LOG_RISK_RATIO, RISK_DIFFERENCE
 from rctimpute.render.formats import to_text, wrap
 from rctimpute.render.table import Section, Table, interval, number
-from rctimpute.standardization import LOG_RISK_RATIO, RISK_DIFFERENCE
 from rctimpute.trials.findings import Findings, run_name
 
 RESTRICTION_NAMES = {"icin": "ICIN", "mar": "MAR", "mar-onestep": "MAR (one step)"}

@@ -8,7 +8,7 @@ from typing import Any
 import typst
 
 from rctimpute.errors import RctimputeError
-from rctimpute.pipeline.files import atomic, read_json, write_json
+from rctimpute.files import atomic, read_json, write_json
 
 
 def typeset(

@@ -6,7 +6,7 @@ import numpy as np
 
 from rctimpute.completed import Model
 from rctimpute.errors import InputError, suggestion
-from rctimpute.formula import Variable, build_model, parse
+from rctimpute.estimation.formula import Variable, build_model, parse
 from rctimpute.simulation.population import OUTCOME, TREATMENT, Design, Grid, Population
 
 

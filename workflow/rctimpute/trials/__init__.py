@@ -1,1 +1,1 @@
-"""Real trials: from a file of units to counts, and on to a table of results."""
+"""Real trials: from a DataFrame to findings."""

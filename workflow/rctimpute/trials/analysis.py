@@ -2,67 +2,32 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from os import PathLike
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from rctimpute.completed import Completed
-from rctimpute.diagnostics import convergence
+from rctimpute.covariates.restrictions import RESTRICTIONS, Restriction
 from rctimpute.errors import InputError, MethodError, listing
-from rctimpute.estimation import Inference, estimate, quantity_names
+from rctimpute.estimation.diagnostics import convergence
+from rctimpute.estimation.on_counts import Inference, estimate, quantity_names
+from rctimpute.estimation.standardization import LOG_RISK_RATIO
 from rctimpute.methods.registry import METHODS
 from rctimpute.methods.task import Task, run_method
-from rctimpute.restrictions import RESTRICTIONS, Restriction
 from rctimpute.sampling import stream
-from rctimpute.standardization import LOG_RISK_RATIO
 from rctimpute.trials import description
 from rctimpute.trials.findings import COLUMNS, Findings, run_name
 from rctimpute.trials.long_form import long_form
 from rctimpute.trials.options import Options, choose
-from rctimpute.trials.reading import read_trial
-from rctimpute.trials.result import Analysis
 from rctimpute.trials.sensitivity import TILTED, tilted_restrictions, tipping_points
 from rctimpute.trials.trial import Trial, prepare
 
 MOST_R_HAT, LEAST_ESS = 1.05, 100
 
 
-def analyze(
-    data: pd.DataFrame | str | PathLike[str],
-    model: str,
-    *,
-    treatment: str,
-    sheet: str | None = None,
-    **options: Any,
-) -> Analysis:
-    """Estimate a treatment's effect on a binary outcome when baseline covariates are missing.
-
-    Args:
-        data: One row per unit, or the path of a file that has them.
-        model: A formula such as ``"y ~ x1 + x2 + t + t:x2"``.
-        treatment: The column that holds the two arms.
-        sheet: The sheet to read, if the file is a workbook.
-        **options: ``methods``, ``restrictions``, ``missing``, ``missing_in``, ``treated``,
-            ``event``, ``reference``, ``bins``, ``imputations``, ``seed``, ``firth``,
-            ``interval``, ``degrees_of_freedom``, ``marginal``, ``modifier``, ``sensitivity``
-            and ``method_options``, as in docs/trials.md.
-
-    Raises:
-        InputError: The data, the model or an option cannot be used.
-        MethodError: None of the methods could be computed.
-    """
-    settled = Options.from_keywords({"model": model, "treatment": treatment, **options})
-    if isinstance(data, str | PathLike):
-        data = read_trial(Path(data), settled.columns, sheet)
-    runner = _Runner(prepare(data, settled), settled)
-    return Analysis(runner.findings(), runner.completed)
-
-
 @dataclass(frozen=True)
-class _Runner:
+class Runner:
     trial: Trial
     options: Options
 
@@ -219,3 +184,9 @@ def _fit_warnings(estimates: pd.DataFrame, firth: bool) -> list[str]:
             f"{slow['ess'].min():.0f}). Run it longer: --method-option MI-RY.thin=100."
         )
     return found
+
+
+def findings_of(data: Any, **keywords: Any) -> Findings:
+    """The findings alone, for the keywords of `rctimpute.analyze`."""
+    options = Options.from_keywords(keywords)
+    return Runner(prepare(data, options), options).findings()

@@ -4,14 +4,15 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from numbers import Integral
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from rctimpute.counts import Bools, Ints
 from rctimpute.errors import InputError, listing
-from rctimpute.trials.labels import identity, tidy
+from rctimpute.reading.labels import identity, tidy
+from rctimpute.spelling import option
 
 ALWAYS_MISSING = frozenset({"", "na", "."})
 MOST_NUMERIC_LEVELS = 10
@@ -41,6 +42,12 @@ class Coded:
     values: tuple[Any, ...]  # each level as the data spell it
     warnings: tuple[str, ...] = ()
     found_missing: frozenset[float | str] = field(default_factory=frozenset)
+    numeric: bool = False  # set by `as_number`: the keys are then floats, rising
+    ordered: bool = False  # whether the data themselves give the order of the levels
+
+    @property
+    def looks_continuous(self) -> bool:
+        return sum(isinstance(key, float) for key in self.keys) > MOST_NUMERIC_LEVELS
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -69,10 +76,10 @@ class Coded:
     def warn(self, message: str) -> "Coded":
         return replace(self, warnings=(*self.warnings, message))
 
-    def level(self, label: Any, option: str) -> int:
+    def level(self, label: Any, who: str) -> int:
         if identity(label) not in self.keys:
             raise InputError(
-                f"{self.name!r} has no level {str(label)!r} ({option}). "
+                f"{self.name!r} has no level {str(label)!r} ({who}). "
                 f"Choose from {listing(self.labels)}."
             )
         return self.keys.index(identity(label))
@@ -113,6 +120,8 @@ def code(name: str, column: pd.Series, missing: Sequence[Any]) -> Coded:
     codes = np.array([*(number.get(key, -1) for key in keys), -1])[raw_codes]
     usual = tuple(tidy(v) if isinstance(v, str) else v for v in (levels[key][0] for key in order))
     coded = Coded(name, codes, tuple(order), usual, found_missing=frozenset(absent & set(keys)))
+    in_order = isinstance(column.dtype, pd.CategoricalDtype) and column.dtype.ordered
+    coded = replace(coded, ordered=bool(in_order) or not coded.words)
     for key in order:
         if isinstance(key, str) and len(spelt := sorted(set(map(tidy, levels[key])))) > 1:
             coded = coded.warn(f"In {name!r}, {listing(spelt)} are read as one level.")
@@ -140,7 +149,7 @@ def no_before_yes(coded: Coded) -> Coded | None:
     return None if first == second else coded.starting_with(int(first > second))
 
 
-def as_binary(coded: Coded, role: str, second: Any, option: str) -> Coded:
+def as_binary(coded: Coded, role: str, second: Any, key: str) -> Coded:
     """The outcome or the arm, with the event or the treated level second."""
     if len(coded.keys) != 2:
         found = f"{len(coded.keys)}: {listing(coded.labels)}" if coded.keys else "none"
@@ -151,7 +160,7 @@ def as_binary(coded: Coded, role: str, second: Any, option: str) -> Coded:
         )
         raise InputError(f"The {role} {coded.name!r} needs two levels, but has {found}. {remedy}")
     if second is not None:
-        return coded.starting_with(1 - coded.level(second, option))
+        return coded.starting_with(1 - coded.level(second, option(key)))
     coded = flag_lookalikes(coded, coded.labels)
     ordered = no_before_yes(coded)
     if ordered and (ordered.words or ordered.keys == (0, 1)):
@@ -159,23 +168,19 @@ def as_binary(coded: Coded, role: str, second: Any, option: str) -> Coded:
     coded = ordered or coded
     return coded.warn(
         f"The labels of {coded.name!r} do not say which is which, so {coded.labels[1]!r} is "
-        f"taken for {option}. If that is wrong, give {option} {coded.labels[0]!r}."
+        f"taken for {option(key)}. If that is wrong, give {option(key, coded.labels[0])}."
     )
 
 
-def as_covariate(coded: Coded, categorical: bool, reference: Any) -> Coded:
+def as_covariate(coded: Coded, kind: Literal["auto", "factor", "number"], reference: Any) -> Coded:
+    """`kind` is "factor" for C(x), and "number" for I(x), log(x) and the like."""
     name, size, words = coded.name, len(coded.keys), coded.words
     if size < 2:
         found = f"only the level {coded.labels[0]!r}" if size else "no observed value"
         raise InputError(f"The covariate {name!r} has {found}. Take it out of the model.")
-    if not categorical and size - len(words) > MOST_NUMERIC_LEVELS:
-        also = f" Name codes such as {listing(words, 3)} with --missing." if words else ""
-        raise InputError(
-            f"{name!r} looks continuous: it has {size} values, and covariates must be categorical. "
-            f"Cut it with --bins {name}=4 (equal groups) or --bins {name}=CUT,CUT (`bins` in "
-            f"Python and the config), or write C({name}) if the numbers are categories.{also}"
-        )
-    if not categorical and size > MOST_WORDED_LEVELS:
+    if kind == "number" or (kind == "auto" and coded.looks_continuous):
+        return as_number(coded)
+    if kind == "auto" and size > MOST_WORDED_LEVELS:
         raise InputError(
             f"{name!r} has {size} levels ({listing(coded.labels, 4)}). Merge some, "
             f"or write C({name}) in the model to keep them all."
@@ -184,6 +189,16 @@ def as_covariate(coded: Coded, categorical: bool, reference: Any) -> Coded:
     if reference is not None:
         return coded.starting_with(coded.level(reference, "--reference"))
     return (no_before_yes(coded) if size == 2 and words else None) or coded
+
+
+def as_number(coded: Coded) -> Coded:
+    """A column that enters the model as the numbers that it holds."""
+    if coded.words:
+        raise InputError(
+            f"{coded.name!r} holds numbers, but {listing(coded.words, 5)} is not one. "
+            f"Correct it, or name it with {option('missing')} if it means missing."
+        )
+    return replace(coded.reordered(np.argsort(np.array(coded.keys)).tolist()), numeric=True)
 
 
 def _flag_doubtful_levels(coded: Coded) -> Coded:

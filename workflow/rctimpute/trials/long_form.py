@@ -5,7 +5,7 @@ import pandas as pd
 
 from rctimpute.counts import Ints, Pattern, missing_axes
 from rctimpute.errors import InputError
-from rctimpute.trials.labels import find_column
+from rctimpute.reading.labels import find_column
 from rctimpute.trials.trial import Trial
 
 MOST_ROWS = 50_000_000

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field, fields
 from numbers import Integral, Real
 from typing import Any
 
+from rctimpute.covariates.restrictions import RESTRICTIONS
 from rctimpute.errors import InputError, suggestion
-from rctimpute.formula import parse
+from rctimpute.estimation.formula import parse
 from rctimpute.methods.options import check_method_options
 from rctimpute.methods.registry import METHODS
-from rctimpute.restrictions import RESTRICTIONS
 
 TRIAL_METHODS = tuple(name for name, method in METHODS.items() if not method.before_deletion)
 MOST_IMPUTATIONS = 10_000
@@ -72,6 +72,11 @@ class Options:
     restrictions: Sequence[str] = ("icin", "mar")
     missing: Sequence[Any] = ()
     missing_in: Mapping[str, Sequence[Any]] = field(default_factory=dict)
+    not_missing: Sequence[Any] = ()
+    blank: Mapping[str, Any] = field(default_factory=dict)
+    decimal: str | None = None
+    sheet: str | None = None
+    imputation_model: str = "auto"
     treated: Any = None
     event: Any = None
     reference: Mapping[str, Any] = field(default_factory=dict)
@@ -99,10 +104,12 @@ class Options:
         self.degrees_of_freedom = choose(
             self.degrees_of_freedom, ("barnard-rubin", "rubin"), "rule for degrees of freedom"
         )
-        for name in ("missing_in", "reference", "bins", "method_options"):
+        for name in ("missing_in", "blank", "reference", "bins", "method_options"):
             if not isinstance(getattr(self, name), Mapping):
                 raise InputError(f"{name} must be a dictionary, not {getattr(self, name)!r}.")
-        self.missing = _as_list(self.missing)
+        self.missing, self.not_missing = _as_list(self.missing), _as_list(self.not_missing)
+        if self.decimal is not None:
+            self.decimal = choose(self.decimal, (".", ","), "decimal mark")
         self.missing_in = {column: _as_list(codes) for column, codes in self.missing_in.items()}
         for name, least, most in (("imputations", 2, MOST_IMPUTATIONS), ("seed", 0, 2**64)):
             value = getattr(self, name)

@@ -5,8 +5,8 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from rctimpute.covariates.restrictions import Restriction, icin
 from rctimpute.errors import InputError
-from rctimpute.restrictions import Restriction, icin
 from rctimpute.trials.options import Sensitivity
 from rctimpute.trials.trial import Trial
 

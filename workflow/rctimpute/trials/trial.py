@@ -10,11 +10,13 @@ import pandas as pd
 
 from rctimpute.completed import Model
 from rctimpute.counts import Bools, Counts, Ints, Pattern
-from rctimpute.errors import InputError, listing, suggestion
-from rctimpute.formula import Variable, build_model
+from rctimpute.errors import InputError, suggestion
+from rctimpute.estimation.formula import Variable, build_model
+from rctimpute.reading.labels import fold
+from rctimpute.spelling import option
 from rctimpute.trials import coding
 from rctimpute.trials.coding import Coded
-from rctimpute.trials.labels import find_column, fold, identity, tidy
+from rctimpute.trials.columns import load
 from rctimpute.trials.options import Options
 
 MOST_CELLS = 250_000
@@ -54,39 +56,23 @@ def _named(name: str, choices: Mapping[str, Any], option: str, among: str) -> An
     )
 
 
-def prepare(data: pd.DataFrame, options: Options) -> Trial:
-    if not isinstance(data, pd.DataFrame):
-        raise InputError(f"The data must be a DataFrame or a path, not a {type(data).__name__}.")
-    if data.empty:
-        raise InputError("The data have no rows. Check that this is the right file or sheet.")
-    formula = options.formula
-    position = {name: find_column(name, list(data.columns)) for name in options.columns}
-    names = {name: tidy(data.columns[index]) for name, index in position.items()}
+def prepare(data: Any, options: Options) -> Trial:
+    columns, formula = load(data, options), options.formula
+    names = {name: column.name for name, column in columns.coded.items()}
+    coded = {column.name: column for column in columns.coded.values()}
     if sum(column == names[formula.outcome] for column in names.values()) > 1:
         raise InputError(f"The outcome {formula.outcome!r} is on both sides of the model.")
     variables = {names[name]: names[name] for name in formula.variables}
     treatment = _named(options.treatment, variables, "The treatment", "variables")
     others = {name: name for name in variables if name != treatment}
-    every = {name: name for name in names.values()}
-    missing_in, reference, bins = (
-        {_named(name, choices, option, among): value for name, value in given.items()}
-        for given, choices, option, among in (
-            (options.missing_in, every, "--missing-in", "columns"),
-            (options.reference, others, "--reference", "covariates"),
-            (options.bins, others, "--bins", "covariates"),
-        )
+    reference, bins = (
+        {_named(name, others, option(key), "covariates"): value for name, value in given.items()}
+        for key, given in (("reference", options.reference), ("bins", options.bins))
     )
-    coded = {
-        column: coding.code(
-            column, data.iloc[:, position[name]], [*options.missing, *missing_in.get(column, [])]
-        )
-        for name, column in names.items()
-    }
-    warnings = _unused_codes(coded, options.missing, missing_in)
-
+    warnings = list(columns.warnings)
     outcome, arm = coded[names[formula.outcome]], coded[treatment]
-    outcome = coding.as_binary(outcome, "outcome", options.event, "--event")
-    arm = coding.as_binary(arm, "treatment", options.treated, "--treated")
+    outcome = coding.as_binary(outcome, "outcome", options.event, "event")
+    arm = coding.as_binary(arm, "treatment", options.treated, "treated")
     kept = (outcome.codes >= 0) & (arm.codes >= 0)
     left_out = {
         "outcome": int((outcome.codes < 0).sum()),
@@ -103,11 +89,13 @@ def prepare(data: pd.DataFrame, options: Options) -> Trial:
     covariates = [
         coding.as_covariate(
             (coding.cut(coded[x], bins[x], kept) if x in bins else coded[x]).on_rows(kept),
-            x in categorical,
+            "factor" if x in categorical else "auto",
             reference.get(x),
         )
         for x in others
     ]
+    for column in (column for column in covariates if column.numeric):
+        raise InputError(f"{column.name!r} looks continuous. Cut it with --bins {column.name}=4.")
     warnings += [text for column in (outcome, arm, *covariates) for text in column.warnings]
 
     incomplete = [column for column in covariates if (column.codes < 0).any()]
@@ -135,7 +123,7 @@ def prepare(data: pd.DataFrame, options: Options) -> Trial:
     if arm.name not in model.terms:
         raise InputError(f"The model has no term for {arm.name!r} alone. Add '+ {arm.name}'.")
     return Trial(
-        data,
+        columns.whole(),
         kept,
         left_out,
         outcome,
@@ -147,19 +135,6 @@ def prepare(data: pd.DataFrame, options: Options) -> Trial:
         model,
         warnings,
     )
-
-
-def _unused_codes(
-    coded: Mapping[str, Coded], everywhere: Any, by_column: Mapping[str, Any]
-) -> list[str]:
-    """A code that matches nothing is usually misspelt, and leaves a false level behind."""
-    searches = [(everywhere, list(coded))] + [(codes, [x]) for x, codes in by_column.items()]
-    return [
-        f"The missing code {str(token)!r} occurs nowhere in {listing(columns)}."
-        for tokens, columns in searches
-        for token in tokens
-        if not any(identity(token) in coded[column].found_missing for column in columns)
-    ]
 
 
 def _combinations(columns: list[Ints], units: int) -> tuple[Ints, Ints]:

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from rctimpute.diagnostics import convergence
-from rctimpute.pooling import pool
+from rctimpute.estimation.diagnostics import convergence
+from rctimpute.estimation.pooling import pool
 
 # Within = 0.5, between = 1, so total = 0.5 + 4/3 = 11/6, of which 8/11 is due to missing values.
 ESTIMATES, VARIANCES = np.array([1.0, 2, 3]), np.array([0.4, 0.5, 0.6])

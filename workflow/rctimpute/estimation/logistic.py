@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rctimpute.counts import Bools, Floats
-from rctimpute.linear import Design, cholesky, inverse, solve_lower, solve_upper
+from rctimpute.estimation.linear import Design, cholesky, inverse, solve_lower, solve_upper
 
 # Under separation Newton's method stops with variances above 1e7; with data, they are below 1e3.
 INFINITE_VARIANCE = 1e5

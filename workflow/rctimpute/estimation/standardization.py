@@ -3,8 +3,8 @@
 import numpy as np
 
 from rctimpute.counts import Bools, Floats
-from rctimpute.linear import Design
-from rctimpute.logistic import INFINITE_VARIANCE, Fit, expit
+from rctimpute.estimation.linear import Design
+from rctimpute.estimation.logistic import INFINITE_VARIANCE, Fit, expit
 
 RISK_DIFFERENCE, LOG_RISK_RATIO = "risk difference", "log risk ratio"
 _NO_EVENTS = 1e-4

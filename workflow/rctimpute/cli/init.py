@@ -1,14 +1,11 @@
-"""The workflow's own files: where they are, and copying them into a new project."""
+"""Copying the workflow's own files into a new project."""
 
 import shutil
 import tomllib
 from pathlib import Path
 
 from rctimpute.errors import InputError
-
-PACKAGE = Path(__file__).parent
-_IN_WHEEL = "template"
-ROOT = PACKAGE / _IN_WHEEL if (PACKAGE / _IN_WHEEL).is_dir() else PACKAGE.parents[1]
+from rctimpute.files import IN_WHEEL, PACKAGE, ROOT
 
 
 def initialize(directory: Path) -> None:
@@ -21,7 +18,7 @@ def initialize(directory: Path) -> None:
         for name, source in (sources | {"workflow/rctimpute": PACKAGE}).items():
             (directory / name).parent.mkdir(parents=True, exist_ok=True)
             if source.is_dir():
-                ignore = shutil.ignore_patterns("__pycache__", _IN_WHEEL)
+                ignore = shutil.ignore_patterns("__pycache__", IN_WHEEL)
                 shutil.copytree(source, directory / name, ignore=ignore)
             else:
                 shutil.copy(source, directory / name)

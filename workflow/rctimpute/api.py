@@ -1,13 +1,17 @@
-"""The object that `analyze` returns."""
+"""`analyze`, and the object that it returns."""
 
 from collections.abc import Callable
 from html import escape
-from typing import TYPE_CHECKING
+from os import PathLike
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from rctimpute.render import formats, trial_tables
+from rctimpute.trials.analysis import Runner
 from rctimpute.trials.findings import Findings
+from rctimpute.trials.options import Options
+from rctimpute.trials.trial import prepare
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -76,3 +80,34 @@ class Analysis:
             + [formats.to_html(table) for table in tables]
             + [f"<p>{escape(text)}</p>" for text in trial_tables.cautions(findings)]
         )
+
+
+def analyze(
+    data: pd.DataFrame | str | PathLike[str],
+    model: str,
+    *,
+    treatment: str,
+    sheet: str | None = None,
+    **options: Any,
+) -> Analysis:
+    """Estimate a treatment's effect on a binary outcome when baseline covariates are missing.
+
+    Args:
+        data: One row per unit, or the path of a file that has them.
+        model: A formula such as ``"y ~ x1 + x2 + t + t:x2"``.
+        treatment: The column that holds the two arms.
+        sheet: The sheet to read, if the file is a workbook.
+        **options: ``methods``, ``restrictions``, ``missing``, ``missing_in``, ``treated``,
+            ``event``, ``reference``, ``bins``, ``imputations``, ``seed``, ``firth``,
+            ``interval``, ``degrees_of_freedom``, ``marginal``, ``modifier``, ``sensitivity``
+            and ``method_options``, as in docs/trials.md.
+
+    Raises:
+        InputError: The data, the model or an option cannot be used.
+        MethodError: None of the methods could be computed.
+    """
+    settled = Options.from_keywords(
+        {"model": model, "treatment": treatment, "sheet": sheet, **options}
+    )
+    runner = Runner(prepare(data, settled), settled)
+    return Analysis(runner.findings(), runner.completed)

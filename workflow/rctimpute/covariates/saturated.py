@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from rctimpute.counts import Counts, Floats, Pattern, Strata
-from rctimpute.restrictions import ByPattern, Restriction
+from rctimpute.covariates.restrictions import ByPattern, Restriction
 from rctimpute.sampling import log_gamma
 
 _BATCH_ELEMENTS = 500_000

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from rctimpute.trials.labels import fold
+from rctimpute.reading.labels import fold
 
 SEARCHED_ROWS = 100
 

@@ -5,7 +5,7 @@ import pyreadstat
 import pytest
 
 import rctimpute
-from rctimpute.trials import reading
+from rctimpute.reading import formats as reading
 from support.trials import worded_trial
 
 TRIAL = worded_trial(200)

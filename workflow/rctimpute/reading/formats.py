@@ -7,8 +7,8 @@ from pathlib import Path
 import pandas as pd
 
 from rctimpute.errors import InputError, RctimputeError
-from rctimpute.trials.delimited import read_delimited
-from rctimpute.trials.workbook import read_workbook
+from rctimpute.reading.delimited import read_delimited
+from rctimpute.reading.workbook import read_workbook
 
 MOST_BYTES = 500 * 2**20
 MOST_VALUES = 200_000_000

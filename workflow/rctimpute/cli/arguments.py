@@ -48,6 +48,9 @@ def add_analyze_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("reading the data (* may be repeated)").add_argument
     add("--missing", metavar="CODE", help="* a code for missing, besides blank, NA and .", **many)
     add("--missing-in", type=_pair, metavar="COLUMN=CODE", help="* the same for one column", **many)
+    add("--not-missing", metavar="CODE", help="* a code, such as NA, that is a real level", **many)
+    add("--blank", type=_pair, metavar="COLUMN=LEVEL", help="* what a blank cell means", **many)
+    add("--decimal", metavar="MARK", help=". or , where a column does not show which")
     add("--treated", metavar="LEVEL", help="the arm that counts as treated")
     add("--event", metavar="LEVEL", help="the outcome that counts as the event")
     add("--reference", type=_pair, metavar="COLUMN=LEVEL", help="* a reference level", **many)
@@ -83,7 +86,7 @@ def add_analyze_arguments(parser: argparse.ArgumentParser) -> None:
 def analysis_keywords(arguments: argparse.Namespace) -> dict[str, Any]:
     given = vars(arguments)
     same = ["model", "treatment", "missing", "treated", "event", "imputations", "seed", "firth"]
-    same += ["interval", "degrees_of_freedom", "marginal", "modifier"]
+    same += ["interval", "degrees_of_freedom", "marginal", "modifier", "not_missing", "decimal"]
     missing_in: dict[str, list[str]] = {}
     for column, code in arguments.missing_in:
         missing_in.setdefault(column, []).append(code)
@@ -101,6 +104,7 @@ def analysis_keywords(arguments: argparse.Namespace) -> dict[str, Any]:
         "restrictions": arguments.restriction or None,
         "missing_in": missing_in,
         "reference": dict(arguments.reference),
+        "blank": dict(arguments.blank),
         "bins": dict(arguments.bins),
         "method_options": method_options,
         "sensitivity": sensitivity if any(v is not None for v in sensitivity.values()) else None,

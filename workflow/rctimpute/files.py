@@ -1,4 +1,4 @@
-"""Writing that is all or nothing, and reading that names a damaged file."""
+"""Where the project is; writing that is all or nothing; reading that names a damaged file."""
 
 import json
 from collections.abc import Iterator, Mapping
@@ -11,6 +11,10 @@ from rctimpute.errors import RctimputeError
 
 if TYPE_CHECKING:
     import pandas as pd
+
+PACKAGE = Path(__file__).parent
+IN_WHEEL = "template"
+ROOT = PACKAGE / IN_WHEEL if (PACKAGE / IN_WHEEL).is_dir() else PACKAGE.parents[1]
 
 
 @contextmanager

@@ -8,8 +8,8 @@ from typing import Any
 import pandas as pd
 
 from rctimpute.errors import InputError, listing, suggestion
-from rctimpute.trials.header import SEARCHED_ROWS, find_header, is_blank, likeness
-from rctimpute.trials.labels import fold
+from rctimpute.reading.header import SEARCHED_ROWS, find_header, is_blank, likeness
+from rctimpute.reading.labels import fold
 
 Rows = list[tuple[Any, ...]]
 

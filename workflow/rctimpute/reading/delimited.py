@@ -14,7 +14,7 @@ import pyarrow
 import pyarrow.csv
 
 from rctimpute.errors import InputError
-from rctimpute.trials.header import SEARCHED_ROWS, find_header, likeness
+from rctimpute.reading.header import SEARCHED_ROWS, find_header, likeness
 
 _SEPARATORS = ",;\t| "
 _MARKS = (

@@ -3,9 +3,9 @@ import pytest
 import statsmodels.api as sm
 from scipy import optimize, stats
 
-from rctimpute.linear import Design
-from rctimpute.logistic import Likelihood, fit
-from rctimpute.profiling import likelihood_ratio, profile_limit
+from rctimpute.estimation.linear import Design
+from rctimpute.estimation.logistic import Likelihood, fit
+from rctimpute.estimation.profiling import likelihood_ratio, profile_limit
 
 X1, X2, T = np.indices((2, 2, 2)).reshape(3, -1)
 CELLS = np.column_stack([np.ones(8), X1, X2, T, T * X2])

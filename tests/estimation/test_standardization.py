@@ -4,10 +4,10 @@ import pytest
 
 import rctimpute
 from rctimpute.counts import delete
-from rctimpute.estimation import Inference, estimate
+from rctimpute.covariates.restrictions import icin
+from rctimpute.estimation.on_counts import Inference, estimate
 from rctimpute.methods import multiple
 from rctimpute.methods.task import Task
-from rctimpute.restrictions import icin
 from rctimpute.simulation.estimands import analysis_model, true_values
 from rctimpute.simulation.population import describe
 from support.trials import MODEL, glm, paper_design, row, simulated_trial

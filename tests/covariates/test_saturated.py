@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from rctimpute.counts import delete
-from rctimpute.covariate_law import posterior
+from rctimpute.covariates.saturated import posterior
 from rctimpute.simulation.population import describe
 from support.trials import paper_design
 

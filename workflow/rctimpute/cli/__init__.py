@@ -9,9 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from rctimpute import __version__
-from rctimpute.arguments import add_analyze_arguments, analysis_keywords
+from rctimpute.cli.arguments import add_analyze_arguments, analysis_keywords
+from rctimpute.cli.init import initialize
 from rctimpute.errors import InputError, RctimputeError
-from rctimpute.project import initialize
+from rctimpute.spelling import called_by
 
 _PICTURES = (".pdf", ".png", ".svg")
 
@@ -40,7 +41,8 @@ def main(argv: Sequence[str] | None = None) -> int:
                 f"Now go into {arguments.directory} and run: snakemake --cores 8", file=sys.stderr
             )
         else:
-            _analyze(arguments)
+            with called_by("flag"):
+                _analyze(arguments)
     except RctimputeError as error:
         print(f"Error: {error}", file=sys.stderr)
         return 1
@@ -53,9 +55,9 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _analyze(arguments: argparse.Namespace) -> None:
     # Imported here so that --help answers at once.
-    from rctimpute.pipeline.files import write_csv
+    from rctimpute.api import analyze
+    from rctimpute.files import write_csv
     from rctimpute.render import trial_tables
-    from rctimpute.trials.analysis import analyze
     from rctimpute.trials.findings import run_name
     from rctimpute.trials.options import Options
 
@@ -100,7 +102,7 @@ def _check_outputs(arguments: argparse.Namespace, methods: int) -> None:
 
 
 def _formatted(findings: Any, kind: str) -> str:
-    from rctimpute.pipeline.files import csv_text
+    from rctimpute.files import csv_text
     from rctimpute.render import formats, trial_tables
 
     if kind == "csv":

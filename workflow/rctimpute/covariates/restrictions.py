@@ -10,7 +10,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from rctimpute.counts import Floats, Pattern, fewest_missing_first, missing_axes
-from rctimpute.em import maximum_likelihood
+from rctimpute.covariates.em import maximum_likelihood
 
 ByPattern = dict[Pattern, Floats]
 Restriction = Callable[[ByPattern], ByPattern]

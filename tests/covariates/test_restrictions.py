@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rctimpute.counts import missing_axes
-from rctimpute.restrictions import RESTRICTIONS, icin, mar, mar_onestep
+from rctimpute.covariates.restrictions import RESTRICTIONS, icin, mar, mar_onestep
 
 seeded = settings(derandomize=True, deadline=None, max_examples=40, database=None)
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from rctimpute.completed import Model, Rows
 from rctimpute.counts import Floats
-from rctimpute.linear import Design
-from rctimpute.logistic import Likelihood, fit
-from rctimpute.pooling import Pooled, pool
-from rctimpute.profiling import likelihood_ratio, profile_limit
-from rctimpute.standardization import effect_names, standardize
+from rctimpute.estimation.linear import Design
+from rctimpute.estimation.logistic import Likelihood, fit
+from rctimpute.estimation.pooling import Pooled, pool
+from rctimpute.estimation.profiling import likelihood_ratio, profile_limit
+from rctimpute.estimation.standardization import effect_names, standardize
 
 LEVEL = 0.95
 _UPPER = (1 + LEVEL) / 2

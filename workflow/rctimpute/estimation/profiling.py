@@ -3,7 +3,7 @@
 import numpy as np
 
 from rctimpute.counts import Floats
-from rctimpute.logistic import Fit, Likelihood, maximize
+from rctimpute.estimation.logistic import Fit, Likelihood, maximize
 
 _STEPS = 50
 

@@ -1,0 +1,1 @@
+"""From completed data to estimates: formulas, outcome families, fits, variances and pooling."""
