@@ -24,9 +24,9 @@ _LOOKS_MISSING = re.compile(
     r"(don'?t|do not) know|not (known|available|recorded|applicable|done|assessed)|"
     r"-9+|-[78]+|99+|[–—]"
 )
-_NO = frozenset(
-    {"no", "n", "false", "f", "none", "absent", "negative", "alive", "survived", "no event"}
-    | {"c", "control", "placebo", "sham", "untreated", "usual care", "standard care"}
+_CONTROL = frozenset({"control", "placebo", "sham", "untreated", "usual care", "standard care"})
+_NO = _CONTROL.union(
+    {"no", "n", "false", "f", "none", "absent", "negative", "alive", "survived", "no event", "c"}
 )
 _YES = frozenset(
     {"yes", "y", "true", "t", "present", "positive", "dead", "died", "death", "event"}
@@ -41,6 +41,7 @@ class Coded:
     keys: tuple[float | str, ...]  # what identifies each level
     values: tuple[Any, ...]  # each level as the data spell it
     warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
     found_missing: frozenset[float | str] = field(default_factory=frozenset)
     numeric: bool = False  # set by `as_number`: the keys are then floats, rising
     ordered: bool = False  # whether the data themselves give the order of the levels
@@ -169,6 +170,20 @@ def as_binary(coded: Coded, role: str, second: Any, key: str) -> Coded:
     return coded.warn(
         f"The labels of {coded.name!r} do not say which is which, so {coded.labels[1]!r} is "
         f"taken for {option(key)}. If that is wrong, give {option(key, coded.labels[0])}."
+    )
+
+
+def control_first(coded: Coded, control: Any) -> Coded:
+    """Three or more arms, starting with the one that the others are compared with."""
+    coded = flag_lookalikes(coded, coded.labels)
+    if control is not None:
+        return coded.starting_with(coded.level(control, option("control")))
+    meant = [index for index, key in enumerate(coded.keys) if key in _CONTROL]
+    if len(meant) == 1:
+        return coded.starting_with(meant[0])
+    return coded.warn(
+        f"The labels of {coded.name!r} do not say which arm is the control, so "
+        f"{coded.labels[0]!r} is taken. If that is wrong, name it with {option('control')}."
     )
 
 
