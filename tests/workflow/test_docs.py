@@ -61,7 +61,7 @@ def test_every_flag_and_config_key_is_documented(capsys):
     flags = set(re.findall(r"^  (--[a-z-]+)", capsys.readouterr().out, re.MULTILINE))
     schema = yaml.safe_load((WORKFLOW / "schemas/config.schema.yaml").read_text("utf-8"))
     parts = schema["$defs"]
-    entries = (schema, parts["design"], parts["trial"], parts["studies"]["additionalProperties"])
+    entries = (schema, parts["design"], parts["trial"], parts["study"])
     keys = {f"`{key}`" for entry in entries for key in entry["properties"]}
     pages = "".join(
         (ROOT / "docs" / name).read_text("utf-8") for name in ("trials.md", "configuration.md")

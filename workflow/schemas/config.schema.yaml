@@ -5,7 +5,7 @@ additionalProperties: false
 required: [seed, replications]
 properties:
   seed: {type: integer, minimum: 0}
-  replications: {type: integer, minimum: 2}
+  replications: {$ref: "#/$defs/replications"}
   replications_per_job: {type: integer, minimum: 200, multipleOf: 200}
   studies: {$ref: "#/$defs/studies"}
   extensions: {$ref: "#/$defs/studies"}
@@ -54,15 +54,19 @@ $defs:
     minimum: 0
     maximum: 1
     items: {$ref: "#/$defs/probabilities"}
-    description: A probability is a number from 0 to 1.
+    description: A probability is a number from 0 to 1, such as 0.35, 35% or 1/3.
   given: {type: [string, array], items: {type: string}, uniqueItems: true}
   coefficients: {type: object, additionalProperties: {type: number, minimum: -30, maximum: 30}}
+  replications: {type: integer, minimum: 2}
   imputations: {type: integer, minimum: 2, maximum: 10000}
   restriction: {enum: [icin, mar, mar-onestep]}
   interval: {enum: [wald, profile]}
   degrees_of_freedom: {enum: [rubin, barnard-rubin]}
   method_options: {type: object, additionalProperties: {type: object}}
   where: {type: object, additionalProperties: {$ref: "#/$defs/labels"}}
+  bound:
+    type: number
+    description: Write a coverage of 93% as 0.93, and a pair's gain or reduction of 10% as 10.
   measure:
     enum: [mean, bias, abs_bias, mc_sd, se, se_ratio, coverage, ci_length, mse, failure_rate,
            precision_gain, mse_reduction, length_reduction]
@@ -71,8 +75,12 @@ $defs:
     type: object
     additionalProperties: false
     properties:
-      n: {type: integer, minimum: 10, maximum: 100000000, description: Write it in plain digits.}
-      allocation: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
+      n: {type: integer, minimum: 10, maximum: 100000000}
+      allocation:
+        type: number
+        exclusiveMinimum: 0
+        exclusiveMaximum: 1
+        description: Give the chance of treatment, such as 0.5, or 2/3 for a ratio of 2:1.
       covariates:
         type: object
         minProperties: 1
@@ -122,57 +130,71 @@ $defs:
   studies:
     type: object
     propertyNames: {$ref: "#/$defs/name"}
-    additionalProperties:
-      type: object
-      additionalProperties: false
-      properties:
-        question: {type: string}
-        rereading: {type: string}
-        based_on: {type: string}
-        only: {$ref: "#/$defs/where"}
-        design: {$ref: "#/$defs/design"}
-        factors:
+    additionalProperties: {$ref: "#/$defs/study"}
+
+  study:
+    type: object
+    additionalProperties: false
+    properties:
+      question: {type: string}
+      rereading: {type: string}
+      based_on: {type: string}
+      replications: {$ref: "#/$defs/replications"}
+      only: {$ref: "#/$defs/where"}
+      design: {$ref: "#/$defs/design"}
+      factors:
+        title: factors  # by which shorthand.py finds them
+        type: object
+        propertyNames: {$ref: "#/$defs/variable"}
+        additionalProperties:
           type: object
-          propertyNames: {$ref: "#/$defs/variable"}
-          additionalProperties:
-            type: object
-            minProperties: 1
-            propertyNames: {$ref: "#/$defs/level"}
-            additionalProperties: {$ref: "#/$defs/design"}
-        coefficients: {type: object, minProperties: 1, additionalProperties: {type: string}}
-        methods: {$ref: "#/$defs/names"}
-        method_options: {$ref: "#/$defs/method_options"}
-        pairs: {type: array, uniqueItems: true, items: {$ref: "#/$defs/names", minItems: 2, maxItems: 2}}
-        figure:
+          minProperties: 1
+          propertyNames: {$ref: "#/$defs/level"}
+          additionalProperties: {$ref: "#/$defs/design"}
+          description: >-
+            Say what each level sets, as in `size: {small: {n: 200}, large: {n: 500}}`. A plain
+            list will do for a factor that is named after a key of the design, as in `n: [200, 500]`.
+      coefficients: {type: object, minProperties: 1, additionalProperties: {type: string}}
+      methods: {$ref: "#/$defs/names"}
+      method_options: {$ref: "#/$defs/method_options"}
+      pairs:
+        type: array
+        uniqueItems: true
+        items:
+          $ref: "#/$defs/names"
+          minItems: 2
+          maxItems: 2
+          description: Give a list of pairs, as in [[MI-R, MI-NR], [MI-RY, CCA]].
+      figure:
+        type: object
+        additionalProperties: false
+        required: [x, rows]
+        properties:
+          x: {type: string}
+          rows:
+            type: array
+            minItems: 1
+            items:
+              type: object
+              additionalProperties: false
+              required: [measure]
+              properties:
+                measure: {$ref: "#/$defs/measure"}
+                where: {$ref: "#/$defs/where"}
+      claims:
+        type: array
+        items:
           type: object
           additionalProperties: false
-          required: [x, rows]
+          required: [says, measure]
           properties:
-            x: {type: string}
-            rows:
-              type: array
-              minItems: 1
-              items:
-                type: object
-                additionalProperties: false
-                required: [measure]
-                properties:
-                  measure: {$ref: "#/$defs/measure"}
-                  where: {$ref: "#/$defs/where"}
-        claims:
-          type: array
-          items:
-            type: object
-            additionalProperties: false
-            required: [says, measure]
-            properties:
-              says: {type: string}
-              measure: {$ref: "#/$defs/measure"}
-              where: {$ref: "#/$defs/where"}
-              above: {type: number}
-              below: {type: number}
-            if: {required: [above]}
-            else: {required: [below], description: "A claim needs `above`, `below` or both."}
+            says: {type: string}
+            measure: {$ref: "#/$defs/measure"}
+            where: {$ref: "#/$defs/where"}
+            above: {$ref: "#/$defs/bound"}
+            below: {$ref: "#/$defs/bound"}
+          if: {required: [above]}
+          else: {required: [below], description: "A claim needs `above`, `below` or both."}
 
   trial:
     type: object

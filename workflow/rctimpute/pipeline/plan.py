@@ -10,6 +10,8 @@ from rctimpute.methods.registry import METHODS
 from rctimpute.paper.exhibits import EXHIBITS, TABLE_1_SETTING
 from rctimpute.pipeline import validation
 from rctimpute.pipeline.job import Spec
+from rctimpute.pipeline.schema import check_schema
+from rctimpute.pipeline.shorthand import spell_in_full
 from rctimpute.pipeline.studies import GENERATING_KEYS, MODEL_KEYS, PAPER, spell_out
 from rctimpute.simulation.blocks import parts
 
@@ -26,8 +28,8 @@ def digest(path: str | Path) -> str:
 
 class Plan:
     def __init__(self, config: Mapping[str, Any]) -> None:
-        self.config = validation.normalize(config)
-        validation.check_schema(self.config)
+        self.config = spell_in_full(config)
+        check_schema(self.config)
         spelt_out = spell_out(self.config)
         self.studies = {name: study for name, study in spelt_out.items() if study.settings}
         self.skipped = [study.key for study in spelt_out.values() if not study.settings]

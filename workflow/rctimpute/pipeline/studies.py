@@ -8,6 +8,11 @@ from typing import Any
 from rctimpute.errors import InputError, suggestion
 
 PAPER = "paper"
+PAPER_LEVELS = {
+    "mechanism": ("icin", "mar"),
+    "scenario": ("1", "2", "3"),
+    "association": ("high", "low"),
+}
 GENERATING_KEYS = frozenset(
     {"n", "allocation", "covariates", "loglinear", "missingness", "missingness_effects", "outcome"}
 )
@@ -20,7 +25,7 @@ DEFAULTS = {
     "interval": "wald",
     "degrees_of_freedom": "rubin",
 }
-_INHERITED = ("methods", "method_options", "coefficients", "pairs")
+_INHERITED = ("methods", "method_options", "coefficients", "pairs", "replications")
 
 
 @dataclass(frozen=True)
@@ -46,6 +51,7 @@ class Study:
     key: str  # where it stands in the config
     entry: dict[str, Any]
     settings: dict[str, Setting]
+    known_levels: dict[str, list[str]]  # of each factor, with those that `only` leaves out
 
     @property
     def methods(self) -> list[str]:
@@ -75,7 +81,7 @@ def spell_out(config: Mapping[str, Any]) -> dict[str, Study]:
 
     def resolve(name: str, children: tuple[str, ...] = ()) -> Study:
         key, entry = entries[name]
-        parent, starts = entry.get("based_on"), [Setting()]
+        parent, base, starts = entry.get("based_on"), None, [Setting()]
         if parent:
             if parent not in entries:
                 needing = [k for k, other in entries.values() if other.get("based_on") == parent]
@@ -89,29 +95,48 @@ def spell_out(config: Mapping[str, Any]) -> dict[str, Study]:
             base = resolve(parent, (*children, name))
             entry = {k: base.entry[k] for k in _INHERITED if k in base.entry} | entry
             starts = list(base.settings.values())
-        return Study(name, key, entry, _settings(key, entry, starts))
+        known = _known_levels(key, entry, base)
+        _check_only(key, entry.get("only", {}), known)
+        return Study(name, key, entry, _settings(entry, starts), known)
 
     return {name: resolve(name) for name in entries}
 
 
-def _settings(key: str, entry: Mapping[str, Any], starts: list[Setting]) -> dict[str, Setting]:
-    settings = [replace(start, design=start.design | entry.get("design", {})) for start in starts]
+def as_levels(named: Any) -> list[str]:
+    """One level or a list of them, as text."""
+    return [str(level) for level in (named if isinstance(named, list) else [named])]
+
+
+def _known_levels(key: str, entry: Mapping[str, Any], base: Study | None) -> dict[str, list[str]]:
+    known = dict(base.known_levels) if base else {}
+    if base and base.name == PAPER:  # Its levels may be deleted, whatever is based on it.
+        for factor in known.keys() & PAPER_LEVELS.keys():
+            known[factor] = list(dict.fromkeys([*known[factor], *PAPER_LEVELS[factor]]))
     for factor, levels in entry.get("factors", {}).items():
-        if any(factor in setting.levels for setting in settings):
+        if factor in known:
             raise InputError(
                 f"{key}.factors.{factor}: the study it is based on has this factor. "
                 "Pick its levels with `only`, or give the new factor another name."
             )
+        known[factor] = list(levels)
+    return known
+
+
+def _check_only(key: str, only: Mapping[str, Any], known: Mapping[str, list[str]]) -> None:
+    for factor, kept in only.items():
+        if factor not in known:
+            raise InputError(f"{key}.only.{factor}: no such factor. {suggestion(factor, known)}")
+        for level in as_levels(kept):
+            if level not in known[factor]:
+                advice = suggestion(level, known[factor])
+                raise InputError(f"{key}.only.{factor}: no level {level}. {advice}")
+
+
+def _settings(entry: Mapping[str, Any], starts: list[Setting]) -> dict[str, Setting]:
+    settings = [replace(start, design=start.design | entry.get("design", {})) for start in starts]
+    for factor, levels in entry.get("factors", {}).items():
         product = itertools.product(settings, levels.items())
         settings = [setting.at(factor, level, patch) for setting, (level, patch) in product]
     for factor, kept in entry.get("only", {}).items():
-        if settings and factor not in settings[0].levels:
-            advice = suggestion(factor, settings[0].levels)
-            raise InputError(f"{key}.only.{factor}: no such factor. {advice}")
-        kept = [str(level) for level in (kept if isinstance(kept, list) else [kept])]
-        # A level of an inherited factor may be absent, so that a study can be cut down freely.
-        own = entry.get("factors", {}).get(factor)
-        for level in (level for level in kept if own and level not in own):
-            raise InputError(f"{key}.only.{factor}: no level {level}. {suggestion(level, own)}")
-        settings = [setting for setting in settings if setting.levels[factor] in kept]
+        settings = [setting for setting in settings if setting.levels[factor] in as_levels(kept)]
     return {setting.name: setting for setting in settings}

@@ -1,66 +1,26 @@
-"""Refusing a bad config before any job starts, by a message that names the key."""
+"""Refusing a config that fits the schema but does not add up, before any job starts."""
 
-import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
-
-import jsonschema
-import yaml
 
 from rctimpute.errors import InputError, suggestion
 from rctimpute.estimation.on_counts import quantity_names
 from rctimpute.methods.options import check_method_options
 from rctimpute.methods.registry import METHODS
-from rctimpute.pipeline.sources import WORKFLOW
-from rctimpute.pipeline.studies import PAPER, Study
+from rctimpute.pipeline.studies import PAPER, PAPER_LEVELS, Study, as_levels
 from rctimpute.simulation.estimands import analysis_model
 from rctimpute.simulation.performance import PAIRED_MEASURES, pair_name
 from rctimpute.simulation.population import describe
+from rctimpute.spelling import called_by
 from rctimpute.trials.options import Options
 
-PAPER_FACTORS = ["mechanism", "scenario", "association"]
+PAPER_FACTORS = list(PAPER_LEVELS)
+PAPER_COEFFICIENTS = ("beta_t", "beta_tx2")
 SOURCE_KEYS = ("title", "file", "sheet", "dataset")
 _RESERVED = {"method", "coefficient", "measure", "value", "mcse", "replication", "true_value"}
 _RESERVED |= {"estimate", "se", "ci_low", "ci_high", "n_used", "n_failed"}
-
-
-def normalize(value: Any, key: str = "") -> Any:
-    """Keys become text, so that `1:` and `"1":` agree, and an entry set to null is dropped."""
-    if isinstance(value, Mapping):
-        # A later file overrides an earlier one even where they spell a key differently.
-        entries = {str(name): entry for name, entry in value.items()}
-        return {
-            name: normalize(entry, f"{key}.{name}".lstrip("."))
-            for name, entry in entries.items()
-            if entry is not None
-        }
-    if isinstance(value, list | tuple):
-        return [normalize(entry, f"{key}.{index}") for index, entry in enumerate(value)]
-    if isinstance(value, float) and not math.isfinite(value):
-        raise InputError(f"{key}: {value} is not a number. Give a finite one.")
-    return value
-
-
-def check_schema(config: Mapping[str, Any]) -> None:
-    schema = yaml.safe_load((WORKFLOW / "schemas/config.schema.yaml").read_text(encoding="utf-8"))
-    draft = jsonschema.Draft202012Validator
-    whole = draft.TYPE_CHECKER.redefine("integer", lambda _, value: type(value) is int)
-    validator = jsonschema.validators.extend(draft, type_checker=whole)(schema)
-    problems = [text for error in validator.iter_errors(config) for text in _explain(error)]
-    if problems:
-        raise InputError("\n".join(dict.fromkeys(problems)))
-
-
-def _explain(error: Any) -> Iterator[str]:
-    path = [str(step) for step in error.absolute_path]
-    if error.validator == "additionalProperties":
-        known = error.schema["properties"]
-        for name in error.instance.keys() - known.keys():
-            yield f"{'.'.join([*path, name])}: there is no such key. {suggestion(name, known)}"
-    else:
-        remedy = error.schema.get("description", "")
-        yield f"{'.'.join(path) or 'config'}: {error.message}. {remedy}".strip()
 
 
 def check_study(study: Study) -> None:
@@ -100,7 +60,7 @@ def check_study(study: Study) -> None:
         ("figure.rows", figure.get("rows", [])),
     ):
         for index, row in enumerate(rows):
-            _check_selection(row, columns, f"{key}.{part}.{index}")
+            _check_selection(row, study, f"{key}.{part}.{index}")
 
 
 def _check_design(design: Mapping[str, Any], coefficients: Mapping[str, str]) -> None:
@@ -109,6 +69,9 @@ def _check_design(design: Mapping[str, Any], coefficients: Mapping[str, str]) ->
             raise InputError(
                 f"design.{required} is not set. Give it there, or in a factor's levels."
             )
+    for term in design["outcome"].keys() - {"Intercept", *design["covariates"]}:
+        if term.strip("()").casefold() in ("intercept", "constant", "const", "_cons", "1"):
+            raise InputError(f"outcome.{term}: write it as Intercept.")
     names = quantity_names(analysis_model(design, describe(design).grid))
     for label, term in coefficients.items():
         if term not in names:
@@ -117,16 +80,37 @@ def _check_design(design: Mapping[str, Any], coefficients: Mapping[str, str]) ->
             )
 
 
-def _check_selection(row: Mapping[str, Any], columns: list[str], key: str) -> None:
-    """A level or a method that is not run is allowed here: the claim then reads "not tested"."""
-    for column in row.get("where", {}).keys() - set(columns):
-        raise InputError(f"{key}.where.{column}: no such factor. {suggestion(column, columns)}")
-    paired = row["measure"] in PAIRED_MEASURES
-    known = [pair_name(a, b) for a in METHODS for b in METHODS] if paired else list(METHODS)
-    methods = row.get("where", {}).get("method", [])
-    for name in set(methods if isinstance(methods, list) else [methods]) - set(known):
-        advice = "Name a pair, as in 'MI-R vs MI-NR'." if paired else suggestion(str(name), known)
-        raise InputError(f"{key}.where.method: {name!r} has no {row['measure']}. {advice}")
+def _check_selection(row: Mapping[str, Any], study: Study, key: str) -> None:
+    """What is not run is allowed here, and the claim then reads "not tested". A typo is not."""
+    columns = [*study.factors, "method", "coefficient"]
+    for column, values in row.get("where", {}).items():
+        if column not in columns:
+            raise InputError(f"{key}.where.{column}: no such factor. {suggestion(column, columns)}")
+        for name in as_levels(values):
+            if fault := _fault_of_selection(study, row["measure"], column, name):
+                raise InputError(f"{key}.where.{column}: {fault}")
+
+
+def _fault_of_selection(study: Study, measure: str, column: str, name: str) -> str | None:
+    if column == "method" and measure in PAIRED_MEASURES:
+        if name not in {pair_name(a, b) for a in METHODS for b in METHODS}:
+            return f"{name!r} has no {measure}. Name a pair, as in 'MI-R vs MI-NR'."
+    elif column == "method":
+        if name not in METHODS:
+            return f"{name!r} has no {measure}. {suggestion(name, METHODS)}"
+    elif column == "coefficient":
+        labels = study.entry["coefficients"]
+        if name not in (*labels, *PAPER_COEFFICIENTS):
+            return f"the study has no coefficient {name!r}. {suggestion(name, labels)}"
+    elif name not in (levels := study.known_levels[column]) and _looks_misspelt(name, levels):
+        return f"no level {name}. {suggestion(name, levels)}"
+    return None
+
+
+def _looks_misspelt(name: str, levels: list[str]) -> bool:
+    """A number, or a word unlike the others, is more likely a level that was taken out."""
+    folded = [level.casefold() for level in levels]
+    return name[:1].isalpha() and bool(get_close_matches(name.casefold(), folded))
 
 
 def check_trial(name: str, entry: Mapping[str, Any]) -> None:
@@ -135,6 +119,7 @@ def check_trial(name: str, entry: Mapping[str, Any]) -> None:
     if "file" in entry and not Path(entry["file"]).is_file():
         raise InputError(f"trials.{name}.file: there is no file {entry['file']}. Check the path.")
     try:
-        Options.from_keywords({key: entry[key] for key in entry if key not in SOURCE_KEYS})
+        with called_by("config"):
+            Options.from_keywords({key: entry[key] for key in entry if key not in SOURCE_KEYS})
     except InputError as error:
         raise InputError(f"trials.{name}: {error}") from error

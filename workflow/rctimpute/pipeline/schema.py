@@ -1,0 +1,54 @@
+"""The config's schema, and its refusals in words that name the key and the remedy."""
+
+from collections.abc import Iterator, Mapping
+from functools import cache
+from typing import Any
+
+import jsonschema
+import yaml
+
+from rctimpute.errors import InputError, suggestion
+from rctimpute.pipeline.sources import WORKFLOW
+
+Schema = dict[str, Any]
+# Where the keys of each definition go, for one that was put somewhere else.
+_HOMES = {"design": "studies.NAME.design", "study": "studies.NAME", "trial": "trials.NAME"}
+
+
+@cache
+def config_schema() -> Schema:
+    return yaml.safe_load((WORKFLOW / "schemas/config.schema.yaml").read_text(encoding="utf-8"))
+
+
+def definition(name: str) -> Schema:
+    return config_schema()["$defs"][name]
+
+
+def check_schema(config: Mapping[str, Any]) -> None:
+    draft = jsonschema.Draft202012Validator
+    whole = draft.TYPE_CHECKER.redefine("integer", lambda _, value: type(value) is int)
+    validator = jsonschema.validators.extend(draft, type_checker=whole)(config_schema())
+    problems = [text for error in validator.iter_errors(config) for text in _explain(error)]
+    if problems:
+        raise InputError("\n".join(dict.fromkeys(problems)))
+
+
+def no_such_key(path: list[str], name: str, known: Mapping[str, Any]) -> str:
+    homes = [f"`{home}`" for kind, home in _HOMES.items() if name in definition(kind)["properties"]]
+    if name.casefold() == "intercept":
+        advice = "It is a term of the design's outcome, as in `outcome: {Intercept: -1, t: 0.3}`."
+    elif homes:
+        advice = f"It belongs in the config under {' or '.join(homes)}."
+    else:
+        advice = suggestion(name, known)
+    return f"{'.'.join([*path, name])}: there is no such key. {advice}"
+
+
+def _explain(error: Any) -> Iterator[str]:
+    path = [str(step) for step in error.absolute_path]
+    if error.validator == "additionalProperties":
+        known = error.schema["properties"]
+        yield from (no_such_key(path, name, known) for name in error.instance if name not in known)
+    else:
+        remedy = error.schema.get("description", "")
+        yield f"{'.'.join(path) or 'config'}: {error.message}. {remedy}".strip()
