@@ -59,5 +59,13 @@ include: "workflow/rules/render.smk"
 include: "workflow/rules/manuscript.smk"
 
 
+# Each rule that runs a script gets its log, its environment and its record of what it is made from.
+wire(workflow, environment=str(ROOT / "envs/environment.yaml"), raw=[DOWNLOADED])
+
+
+onstart:
+    console.start(workflow, log)
+
+
 onsuccess:
-    say_where_results_are()
+    console.succeed(closing_lines())

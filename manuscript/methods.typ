@@ -10,7 +10,7 @@ and fit it as one. This is exact, and its cost does not grow with the number of 
 
 The study has #plural(design.settings, "setting", "settings"), from the mechanism
 (#design.levels.mechanism), the scenario (#design.levels.scenario) and the association between
-covariates and outcome (#design.levels.association). Each has #data.provenance.replications trials
+covariates and outcome (#design.levels.association). Each has #design.replications trials
 of #design.n units, and every method sees the same ones. The analysis is the logistic regression
 #raw(design.model)#if design.firth [, with Firth's penalty where the config asks for it].
 In the paper's design, scenario 1 has missingness that is alike in both arms, scenario 2 lets it

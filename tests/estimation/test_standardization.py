@@ -8,8 +8,9 @@ from rctimpute.covariates.restrictions import icin
 from rctimpute.estimation.on_counts import Inference, estimate
 from rctimpute.methods import multiple
 from rctimpute.methods.task import Task
-from rctimpute.simulation.estimands import analysis_model, true_values
+from rctimpute.simulation.estimands import analysis_model
 from rctimpute.simulation.population import describe
+from rctimpute.simulation.truth import true_values
 from support.trials import MODEL, glm, paper_design, row, simulated_trial
 
 

@@ -9,8 +9,9 @@ from rctimpute.covariates.restrictions import RESTRICTIONS
 from rctimpute.estimation.on_counts import Inference, estimate
 from rctimpute.methods.registry import METHODS
 from rctimpute.methods.task import Task, run_method
-from rctimpute.simulation.estimands import analysis_model, true_values
+from rctimpute.simulation.estimands import analysis_model
 from rctimpute.simulation.population import describe
+from rctimpute.simulation.truth import true_values
 from support.trials import paper_design, simulated_trial
 
 

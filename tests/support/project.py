@@ -65,13 +65,25 @@ class Project:
         assert (done.returncode == 0) == succeeds, done.stdout[-6000:]
         return done.stdout
 
-    def snakemake(self, *arguments, cores=4, **options):
+    def snakemake(self, *arguments, cores=2, **options):
         return self.run("snakemake", *arguments, "--cores", str(cores), **options)
 
     def planned(self, *targets):
         """The message of each job that a run would start."""
         lines = self.snakemake(*targets, "--dry-run").splitlines()
         return {line.partition(": ")[2] for line in lines if line.startswith("Job ")} - {""}
+
+    @contextmanager
+    def obstructing(self, name):
+        """Fails the job that writes this file, by a folder where its partial file goes."""
+        obstacle = (self / name).with_name(f".partial.{Path(name).name}")
+        obstacle.mkdir(parents=True)
+        (obstacle / "in the way").touch()
+        yield
+        shutil.rmtree(obstacle)
+
+    def last_log(self):
+        return max((self / ".snakemake/log").glob("*.log")).read_text("utf-8")
 
     def append(self, name, text):
         with (self / name).open("a", encoding="utf-8") as file:

@@ -47,8 +47,9 @@ def test_the_tutorial(tmp_path):
 
 
 def test_adding_a_study_and_a_method(tmp_path):
-    project, (_, second) = follow("extending.md", tmp_path / "p")
-    assert set(re.findall(r"Job \d+: (?:generate|impute) .* (\S+)", second)) == {"Hot-deck"}
+    project, _ = follow("extending.md", tmp_path / "p")
+    rerun = re.findall(r"Job \d+: (?:generate|impute) .* (\S+)", project.last_log())
+    assert set(rerun) == {"Hot-deck"}
     summary = pd.read_csv(project / "results/studies/more_missing/summary.csv")
     spread = summary.query("coefficient == 'beta_tx2'").set_index(["method", "percent"])
     assert spread.loc[("CCA", 60), "mc_sd"] > spread.loc[("CCA", 20), "mc_sd"]

@@ -12,6 +12,8 @@ from typing import Any
 import yaml
 
 from rctimpute.cli.init import initialize
+from rctimpute.pipeline import sources
+from rctimpute.pipeline.job import Job
 from rctimpute.pipeline.plan import Plan
 
 
@@ -37,13 +39,14 @@ sys.exit(status)
 """
 
 
-def measure(command: list[str], folder: Path) -> Cost:
+def measure(command: list[str], folder: Path, stdin: str = "") -> Cost:
     environment = os.environ | {"PYTHONPATH": str(folder / "workflow")}
     started = time.perf_counter()
     done = subprocess.run(
         [sys.executable, "-c", _METER, *command],
         cwd=folder,
         env=environment,
+        input=stdin,
         capture_output=True,
         text=True,
     )
@@ -67,21 +70,20 @@ def full_run(folder: Path, overrides: dict[str, Any]) -> Cost:
 def simulation_memory(folder: Path, plan: Plan, replications: int) -> float:
     """The peak, in MB, of the three jobs that take MI-RY through the paper's first setting."""
     setting = next(iter(plan.studies["paper"].settings))
-    steps = (
-        ("generate", plan.generation("paper", setting), "--part", f"1-{replications}"),
-        ("impute", plan.imputation("paper", setting, "MI-RY"), "--generated", "generate.npz"),
-        ("estimate", plan.estimation("paper", setting, "MI-RY"), "--imputed", "impute.npz"),
-    )
+    part = f"1-{replications}"
+    steps = {
+        "generate": {"spec": plan.generation("paper", setting), "part": part},
+        "impute": {
+            "spec": plan.imputation("paper", setting, "MI-RY"),
+            "generated": ["generate.npz"],
+        },
+        "estimate": {"spec": plan.estimation("paper", setting, "MI-RY"), "imputed": ["impute.npz"]},
+    }
     peaks = []
-    for name, spec, *source in steps:
-        command = [
-            sys.executable,
-            f"workflow/scripts/{name}.py",
-            "--spec",
-            json.dumps(spec),
-            *source,
-        ]
-        peaks.append(
-            measure([*command, "--log", "job.log", "--out", f"{name}.npz"], folder).largest_mb
-        )
+    for name, arguments in steps.items():
+        out = [f"{name}.npz"]
+        code = sources.code(name, ("rctimpute.methods.*",))
+        job = Job(name, arguments | {"out": out}, out, "job.log", "", {}, {}, code, {})
+        command = [sys.executable, "-m", "rctimpute.pipeline.runner"]
+        peaks.append(measure(command, folder, json.dumps(job._asdict())).largest_mb)
     return max(peaks)

@@ -1,5 +1,6 @@
 """Where the project is; writing that is all or nothing; reading that names a damaged file."""
 
+import hashlib
 import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -40,6 +41,16 @@ def reading(path: Path) -> Iterator[None]:
         ) from error
 
 
+def digest(path: str | Path) -> str:
+    """The SHA-256 of a file, or of the names and contents of the visible files in a folder."""
+    path = Path(path)
+    if path.is_dir():
+        listed = sorted((entry.name, digest(entry)) for entry in path.glob("[!.]*"))
+        return hashlib.sha256(json.dumps(listed).encode()).hexdigest()
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
 def write_text(path: Path, text: str) -> None:
     with atomic(path) as partial:
         partial.write_text(text, encoding="utf-8", newline="\n")
@@ -52,6 +63,11 @@ def write_json(path: Path, value: Any) -> None:
 def read_json(path: Path) -> Any:
     with reading(path):
         return json.loads(path.read_text(encoding="utf-8"))
+
+
+def json_rows(frame: "pd.DataFrame") -> list[Any]:
+    """A mapping for each row, with None for what is missing."""
+    return frame.astype(object).where(frame.notna(), None).to_dict("records")
 
 
 def write_frame(path: Path, frame: "pd.DataFrame") -> None:

@@ -1,4 +1,3 @@
-import json
 import os
 import re
 import shlex
@@ -6,17 +5,19 @@ import shlex
 from rctimpute.errors import InputError
 from rctimpute.methods.registry import METHODS
 from rctimpute.paper.exhibits import TABLE_1_SETTING
-from rctimpute.pipeline import documents, products
+from rctimpute.pipeline import documents, outcome, products
+from rctimpute.pipeline.console import Console
 from rctimpute.pipeline.plan import DOWNLOADED, ESTIMATES, GENERATED, IMPUTED, Plan
-from rctimpute.pipeline.sources import code, libraries, script
 from rctimpute.pipeline.studies import PAPER
+from rctimpute.pipeline.wiring import run_script, wire
 
 try:
-    plan = Plan(config)
+    plan = Plan(config, capped="replications" in workflow.config_settings.config)
 except InputError as error:
     raise WorkflowError(f"The config is refused.\n{error}") from None
 
-ENVIRONMENT = str(ROOT / "envs/environment.yaml")
+console = Console()
+
 CAPTIONS = ROOT / "workflow/report"
 MANIFEST = "results/products.json"
 MEASURES = "results/studies/{study}/measures.parquet"
@@ -24,7 +25,6 @@ REPLICATIONS = "results/studies/{study}/replications.parquet"
 FINDINGS = "results/trials/{trial}/findings.json"
 APPLICATION = "results/foos_gilardi/findings.json"
 AUDITED = "results/audit.json"
-ALL_METHODS = tuple(method.function for method in METHODS.values())
 
 # Jobs use Snakemake's own Python, unless conda supplies one. One thread each is the fastest for
 # arrays this small, and keeps the order of sums, and so every digit, the same. Without cached
@@ -57,22 +57,13 @@ def project_file(name):
     return os.path.relpath(ROOT / name)
 
 
-def spec(build):
-    """A job's parameters as JSON, from a function of its wildcards."""
-    return lambda wildcards: json.dumps(build(wildcards))
-
-
 def growing(amount):
     """A resource that doubles with each retry."""
     return lambda wildcards, attempt: amount * 2 ** (attempt - 1)
 
 
-def method_code(wildcards):
-    return code("impute", METHODS[wildcards.method].function)
-
-
-def method_libraries(wildcards):
-    return libraries("impute", METHODS[wildcards.method].function)
+def module_of(method):
+    return f"rctimpute.methods.{METHODS[method].function.rpartition('.')[0]}"
 
 
 def exhibit(path, category, name, caption):
@@ -101,6 +92,8 @@ def figure_files(name, category, label, caption):
     }
 
 
-def say_where_results_are():
+def closing_lines():
+    ran = [job for job in workflow.dag.finished_jobs if job.log and job.output]
     outputs = {str(path) for job in workflow.dag.jobs for path in job.output}
-    print("", *products.closing_lines(plan, outputs), sep="\n", file=sys.stderr)
+    told = outcome.notices({job.log[0]: job.output for job in ran})
+    return [*told, *[""] * bool(told), *products.closing_lines(plan, outputs)]

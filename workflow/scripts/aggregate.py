@@ -1,6 +1,7 @@
 """Gather a study's estimates into one table, and measure each method's performance."""
 
 import itertools
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -8,8 +9,14 @@ import pandas as pd
 
 from rctimpute.files import write_csv, write_frame
 from rctimpute.pipeline.archive import read_blocks, read_header
-from rctimpute.pipeline.job import Spec, run
-from rctimpute.simulation.performance import performance, summary
+from rctimpute.pipeline.job import Spec
+from rctimpute.simulation.performance import (
+    MANY_FAILURES,
+    factors_of,
+    many_failures,
+    performance,
+    summary,
+)
 
 _COLUMNS = ("estimate", "se", "ci_low", "ci_high")
 
@@ -31,21 +38,32 @@ def gather(paths: list[Path], spec: Spec) -> pd.DataFrame:
     )
 
 
-def main(spec: Spec, replications: Path, measures: Path, table: Path) -> None:
-    # The paths come from a template: a long study's would overflow the command line.
-    frames = []
-    for (setting, levels), method in itertools.product(spec["settings"].items(), spec["methods"]):
-        paths = [
-            spec["estimates"].format(setting=setting, part=p, method=method) for p in spec["parts"]
-        ]
-        frame = gather([Path(path) for path in paths], spec)
+def warn_of_failures(study: str, measured: pd.DataFrame, table: Path) -> None:
+    failing = many_failures(measured)
+    if len(failing):
+        worst = failing.iloc[0]
+        setting = ", ".join(f"{factor} {worst[factor]}" for factor in factors_of(measured))
+        print(
+            f"Warning: in the study {study}, over {MANY_FAILURES:.0%} of the replications failed "
+            f"for {', '.join(failing['method'].unique())}.\n"
+            f"  The worst is {worst['value']:.0%}, for {worst['method']}"
+            f"{f' at {setting}' * bool(setting)}. A larger `n` or `firth: true` helps.\n"
+            f"  The measures leave them out: see n_failed in {table}.",
+            file=sys.stderr,
+        )
+
+
+def main(
+    study: str, spec: Spec, estimates: list[Path], replications: Path, measures: Path, table: Path
+) -> None:
+    """`estimates` are in the order of settings, then methods, then parts."""
+    frames, files = [], iter(estimates)
+    for levels, method in itertools.product(spec["settings"], spec["methods"]):
+        frame = gather([next(files) for _ in spec["parts"]], spec)
         frames.append(pd.DataFrame(levels | {"method": method}, frame.index).join(frame))
     tidy = pd.concat(frames, ignore_index=True)
     measured = performance(tidy, spec["factors"], spec["pairs"])
     write_frame(replications, tidy)
     write_frame(measures, measured)
     write_csv(table, summary(measured))
-
-
-if __name__ == "__main__":
-    run(main)
+    warn_of_failures(study, measured, table)

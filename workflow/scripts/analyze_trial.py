@@ -3,19 +3,17 @@
 import sys
 from pathlib import Path
 
-from rctimpute.api import analyze
 from rctimpute.files import write_json
-from rctimpute.pipeline.job import Spec, run
-from rctimpute.render.trial_tables import cautions_text
+from rctimpute.pipeline.job import Spec
+from rctimpute.render.trial_tables import cautions_text, preamble, results_text
+from rctimpute.spelling import called_by
+from rctimpute.trials.analysis import findings_of
 
 
 def main(spec: Spec, data: Path, out: Path) -> None:
-    analysis = analyze(data, sheet=spec["sheet"], **spec["options"])
-    print(analysis)
-    if cautions := cautions_text(analysis._findings):
-        print(f"On {data}:\n{cautions}", file=sys.stderr)
-    write_json(out, analysis._findings.as_json())
-
-
-if __name__ == "__main__":
-    run(main)
+    with called_by("config"):
+        findings = findings_of(data, **spec)
+        print(preamble(findings), results_text(findings), sep="\n\n")
+        if cautions := cautions_text(findings):
+            print(f"On {data}:\n{cautions}", file=sys.stderr)
+    write_json(out, findings.as_json())

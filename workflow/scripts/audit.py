@@ -1,22 +1,17 @@
 """Compare every published number with the rebuilt one."""
 
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
-from rctimpute.files import read_frame, read_json, write_csv, write_json
+from rctimpute.files import json_rows, read_frame, read_json, write_csv, write_json
 from rctimpute.paper import audit, audit_other
-from rctimpute.pipeline.job import Spec, run
+from rctimpute.pipeline.job import Spec
 from rctimpute.trials.findings import Findings
 
 
 def _read(path: Path) -> pd.DataFrame:
     return pd.read_csv(path, dtype=dict.fromkeys(["table", "scenario", "x1", "x2"], str))
-
-
-def _records(frame: pd.DataFrame) -> list[Any]:
-    return frame.astype(object).where(frame.notna(), None).to_dict("records")
 
 
 def main(
@@ -55,12 +50,8 @@ def main(
         {
             "published": len(published),
             "expected_by_chance": audit.expected_by_chance(compared),
-            "cells": _records(judged[["table", *audit.COLUMNS, "cause"]]),
-            "evidence": [row for frame in evidence for row in _records(frame)],
-            "other": _records(others),
+            "cells": json_rows(judged[["table", *audit.COLUMNS, "cause"]]),
+            "evidence": [row for frame in evidence for row in json_rows(frame)],
+            "other": json_rows(others),
         },
     )
-
-
-if __name__ == "__main__":
-    run(main)

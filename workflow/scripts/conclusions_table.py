@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from rctimpute.files import read_frame
-from rctimpute.pipeline.job import Spec, run
+from rctimpute.pipeline.job import Spec
 from rctimpute.render.simulation_tables import claims_table
 from rctimpute.render.table_files import write_tables
 from rctimpute.simulation.claims import judge
@@ -15,7 +15,3 @@ def main(out: list[Path], spec: Spec, measures: Path) -> None:
         "The paper's conclusions, in our words and by our criteria, against the rebuilt results."
     )
     write_tables(out, [claims_table(verdicts, caption)], verdicts)
-
-
-if __name__ == "__main__":
-    run(main)

@@ -5,7 +5,7 @@ from pathlib import Path
 from rctimpute.completed import Model, Rows
 from rctimpute.estimation.on_counts import Inference, estimate, quantity_names
 from rctimpute.pipeline.archive import read_blocks, read_header, write_blocks
-from rctimpute.pipeline.job import Spec, run
+from rctimpute.pipeline.job import Spec
 
 
 def main(spec: Spec, imputed: Path, out: Path) -> None:
@@ -14,7 +14,3 @@ def main(spec: Spec, imputed: Path, out: Path) -> None:
     inference = Inference(**spec)
     blocks = (vars(estimate(Rows(**rows), model, inference)) for _, rows in read_blocks(imputed))
     write_blocks(out, header | {"quantities": quantity_names(model)}, blocks)
-
-
-if __name__ == "__main__":
-    run(main)

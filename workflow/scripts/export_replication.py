@@ -4,7 +4,6 @@ from pathlib import Path
 
 from rctimpute.files import write_csv
 from rctimpute.pipeline.archive import by_pattern, read_blocks, read_header
-from rctimpute.pipeline.job import run
 from rctimpute.simulation.blocks import BLOCK
 from rctimpute.simulation.units import unit_rows
 
@@ -15,7 +14,3 @@ def main(generated: Path, replication: int, out: Path) -> None:
     block = dict(read_blocks(generated))[number]
     full = {d: counts[..., index] for d, counts in by_pattern(header, block).items()}
     write_csv(out, unit_rows(full, header["covariates"]))
-
-
-if __name__ == "__main__":
-    run(main)

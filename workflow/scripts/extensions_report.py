@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from rctimpute.pipeline.job import Spec, run
+from rctimpute.pipeline.job import Spec
 from rctimpute.render.typeset import typeset
 
 
@@ -10,7 +10,3 @@ def main(
     spec: Spec, out: Path, sources: list[Path], tables: list[Path], figures: list[Path]
 ) -> None:
     typeset(sources, spec, tables, figures, out)
-
-
-if __name__ == "__main__":
-    run(main)

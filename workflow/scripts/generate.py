@@ -4,32 +4,28 @@ from pathlib import Path
 
 import numpy as np
 
+from rctimpute.completed import Model
 from rctimpute.pipeline.archive import write_blocks
-from rctimpute.pipeline.job import Spec, run
+from rctimpute.pipeline.job import Spec
 from rctimpute.sampling import stream
 from rctimpute.simulation.blocks import BLOCK, blocks_of
-from rctimpute.simulation.estimands import analysis_model, true_values
 from rctimpute.simulation.population import describe
+from rctimpute.simulation.truth import true_values
 
 
 def main(spec: Spec, part: str, out: Path) -> None:
     design = spec["design"]
     population = describe(design)
-    model = analysis_model(design, population.grid)
     header = {
         "blocks": list(blocks_of(part)),
         "stream": [spec["seed"], *spec["seeded_by"]],
         "covariates": population.grid.covariates,
         "patterns": list(population.baseline),
-        "model": model.as_json(),
-        "truth": true_values(design, population, model),
+        "model": spec["model"],
+        "truth": true_values(design, population, Model.from_json(spec["model"])),
     }
     draws = (
         population.draw(design["n"], BLOCK, stream(*header["stream"], "data", block))
         for block in header["blocks"]
     )
     write_blocks(out, header, ({"counts": np.stack(list(full.values()))} for full in draws))
-
-
-if __name__ == "__main__":
-    run(main)

@@ -10,7 +10,7 @@ from rctimpute.counts import Counts, delete
 from rctimpute.covariates.restrictions import RESTRICTIONS
 from rctimpute.methods.task import Task, run_method
 from rctimpute.pipeline.archive import Arrays, by_pattern, read_blocks, read_header, write_blocks
-from rctimpute.pipeline.job import Spec, run
+from rctimpute.pipeline.job import Spec
 from rctimpute.sampling import stream
 
 
@@ -29,7 +29,3 @@ def main(spec: Spec, generated: Path, out: Path) -> None:
             yield vars(run_method(spec["function"], spec["options"], task).rows)
 
     write_blocks(out, header, completed_blocks())
-
-
-if __name__ == "__main__":
-    run(main)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from rctimpute.files import read_frame, read_json
 from rctimpute.paper.report import variables
-from rctimpute.pipeline.job import Spec, run
+from rctimpute.pipeline.job import Spec
 from rctimpute.render.typeset import typeset
 
 
@@ -19,7 +19,3 @@ def main(
 ) -> None:
     results = variables(read_frame(measures), read_json(audited))
     typeset(sources, spec | results, tables, figures, out)
-
-
-if __name__ == "__main__":
-    run(main)

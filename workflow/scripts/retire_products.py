@@ -4,7 +4,8 @@ import sys
 from pathlib import Path
 
 from rctimpute.files import read_json, write_json
-from rctimpute.pipeline.job import Spec, run
+from rctimpute.pipeline import records
+from rctimpute.pipeline.job import Spec
 
 
 def main(spec: Spec, out: Path) -> None:
@@ -17,6 +18,7 @@ def main(spec: Spec, out: Path) -> None:
     for path in retired:
         (outdated / path).parent.mkdir(parents=True, exist_ok=True)
         path.replace(outdated / path)
+        records.beside(path).unlink(missing_ok=True)
     if retired:
         print(
             f"Moved {len(retired)} files that the config no longer builds to {outdated}",
@@ -24,7 +26,3 @@ def main(spec: Spec, out: Path) -> None:
         )
     write_json(last, spec["products"])
     write_json(out, spec["products"])
-
-
-if __name__ == "__main__":
-    run(main)

@@ -4,7 +4,6 @@ from pathlib import Path
 
 from rctimpute.files import read_frame
 from rctimpute.paper.exhibits import BY_TABLE
-from rctimpute.pipeline.job import run
 from rctimpute.render.simulation_tables import performance_table, printed_numbers
 from rctimpute.render.table_files import write_tables
 from rctimpute.simulation.claims import select
@@ -17,7 +16,3 @@ def main(out: list[Path], number: str, measures: Path) -> None:
     write_tables(
         out, [performance_table(rows, caption, list(exhibit.where))], printed_numbers(rows)
     )
-
-
-if __name__ == "__main__":
-    run(main)

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from rctimpute.files import read_frame
-from rctimpute.pipeline.job import Spec, run
+from rctimpute.pipeline.job import Spec
 from rctimpute.render import simulation_tables as tables
 from rctimpute.render.labels import setting_name
 from rctimpute.render.table_files import write_tables
@@ -23,7 +23,3 @@ def main(out: list[Path], spec: Spec, measures: Path) -> None:
         for levels, rows in tables.by_setting(measured)
     ]
     write_tables(out, by_setting, tables.printed_numbers(measured))
-
-
-if __name__ == "__main__":
-    run(main)

@@ -3,13 +3,8 @@
 from pathlib import Path
 
 from rctimpute.files import read_frame, write_csv
-from rctimpute.pipeline.job import run
 from rctimpute.simulation.performance import summary
 
 
 def main(measures: Path, out: Path) -> None:
     write_csv(out, summary(read_frame(measures)))
-
-
-if __name__ == "__main__":
-    run(main)

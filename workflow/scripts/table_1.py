@@ -6,7 +6,7 @@ import pandas as pd
 
 from rctimpute.paper.observed_table import cross_tabulate, expected_shares
 from rctimpute.pipeline.archive import by_pattern, read_blocks, read_header
-from rctimpute.pipeline.job import Spec, run
+from rctimpute.pipeline.job import Spec
 from rctimpute.render.table import Section, Table, number
 from rctimpute.render.table_files import write_tables
 
@@ -31,7 +31,3 @@ def main(out: list[Path], spec: Spec, generated: Path) -> None:
         spanners=[("First replication", len(levels)), ("Expected", len(levels))],
     )
     write_tables(out, [table], numbers)
-
-
-if __name__ == "__main__":
-    run(main)

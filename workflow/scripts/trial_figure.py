@@ -3,7 +3,6 @@
 from pathlib import Path
 
 from rctimpute.files import read_json
-from rctimpute.pipeline.job import run
 from rctimpute.render.style import save
 from rctimpute.render.trial_figures import trial_figure
 from rctimpute.trials.findings import Findings
@@ -11,7 +10,3 @@ from rctimpute.trials.findings import Findings
 
 def main(out: list[Path], findings: Path) -> None:
     save(trial_figure(Findings.from_json(read_json(findings))), out)
-
-
-if __name__ == "__main__":
-    run(main)

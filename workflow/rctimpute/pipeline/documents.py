@@ -1,29 +1,23 @@
 """What the two reports are told of the config, so that their prose follows it."""
 
 import inspect
-from collections.abc import Iterable
-from typing import Any
 
 from rctimpute.methods import augmentation
 from rctimpute.methods.polya_gamma import EXACT_UP_TO
 from rctimpute.pipeline.departures import departures
 from rctimpute.pipeline.job import Spec
 from rctimpute.pipeline.plan import Plan
-from rctimpute.pipeline.provenance import provenance
+from rctimpute.pipeline.provenance import either, provenance
 from rctimpute.pipeline.studies import Study
 
 
-def _either(values: Iterable[Any]) -> str:
-    *first, last = dict.fromkeys(f"{v:,}" if isinstance(v, int) else str(v) for v in values)
-    return f"{', '.join(first)} or {last}" if first else last
-
-
-def _design(study: Study) -> Spec:
+def _design(plan: Plan, study: Study) -> Spec:
     designs = [setting.design for setting in study.settings.values()]
     keys = ("n", "imputations", "model", "restriction", "interval", "degrees_of_freedom")
-    levels = {f: _either(s.levels[f] for s in study.settings.values()) for f in study.factors}
-    return {key: _either(design[key] for design in designs) for key in keys} | {
+    levels = {f: either(s.levels[f] for s in study.settings.values()) for f in study.factors}
+    return {key: either(design[key] for design in designs) for key in keys} | {
         "firth": any(design["firth"] for design in designs),
+        "replications": f"{plan.replications_of(study.name):,}",
         "settings": len(designs),
         "methods": study.methods,
         "levels": levels,
@@ -41,7 +35,7 @@ def replication(plan: Plan) -> Spec:
     defaults = inspect.signature(augmentation.impute).parameters
     sampler = {name: defaults[name].default for name in ("prior_sd", "burn_in", "thin")}
     return {
-        "design": _design(plan.paper),
+        "design": _design(plan, plan.paper),
         "departures": departures(plan.paper),
         "donors": _donors(plan.paper),
         "sampler": sampler
@@ -63,7 +57,7 @@ def extensions(plan: Plan) -> Spec:
                 "question": study.entry.get("question", study.name),
                 "based_on": study.entry.get("based_on"),
                 "changes": list(study.entry.get("design", {})),
-                "design": _design(study),
+                "design": _design(plan, study),
             }
             for study in studies
         ],

@@ -1,45 +1,22 @@
-"""The command line of a workflow script, read off the signature of its main function.
+"""One call of a workflow script, as Snakemake's side hands it to the process that runs it."""
 
-Scripts run from `shell:` because Snakemake's `script:` would import Snakemake in every job,
-which costs more than most jobs do.
-"""
-
-import argparse
-import gc
-import inspect
-import json
-import sys
-import traceback
-from collections.abc import Callable
-from contextlib import redirect_stdout
-from pathlib import Path
-from typing import Any
-
-from rctimpute.errors import RctimputeError
+from typing import Any, NamedTuple
 
 Spec = dict[str, Any]
-"""What a rule passes through `params`, as JSON, so that Snakemake notices when it changes."""
+"""What a rule tells its script of the config. It must be expressible as JSON."""
+
+FAILED = "Error: "
+"""In the log of a failed job, this starts the cause."""
+INTERRUPTED = "The run was interrupted. To finish it, run again with --rerun-incomplete."
 
 
-def run(main: Callable[..., None]) -> None:
-    """What `main` prints goes to the log. The cause of a failure also goes to the console."""
-    parser = argparse.ArgumentParser(description=main.__doc__)
-    parser.add_argument("--log", type=Path, required=True)
-    for name, parameter in inspect.signature(main).parameters.items():
-        kind = parameter.annotation
-        if kind == list[Path]:
-            parser.add_argument(f"--{name}", type=Path, nargs="*", required=True)
-        else:
-            parser.add_argument(
-                f"--{name}", type=json.loads if kind == Spec else kind, required=True
-            )
-    arguments = vars(parser.parse_args())
-    with arguments.pop("log").open("w", encoding="utf-8") as log, redirect_stdout(log):
-        try:
-            main(**arguments)
-        except Exception as error:
-            expected = isinstance(error, RctimputeError)
-            message = f"Error: {error}" if expected else traceback.format_exc()
-            print(message)
-            sys.exit(f"\n{message}\n")
-    gc.freeze()  # Collecting the libraries' objects at exit would add a tenth to a short job.
+class Job(NamedTuple):
+    script: str
+    arguments: dict[str, Any]  # the rule's wildcards, inputs, outputs and params, by name
+    outputs: list[str]
+    log: str
+    fingerprint: str  # of all that the outputs depend on, back to the config and the raw files
+    made: dict[str, str]  # the fingerprint that each input from another job must have
+    raw: dict[str, str]  # the digest of every other input
+    code: dict[str, str]  # the digest of each source file, by its path within workflow/
+    libraries: dict[str, str]

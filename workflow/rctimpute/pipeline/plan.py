@@ -1,6 +1,5 @@
 """The config as jobs: what each one is told, and nothing more, so that it reruns only if needed."""
 
-import hashlib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -14,6 +13,8 @@ from rctimpute.pipeline.schema import check_schema
 from rctimpute.pipeline.shorthand import spell_in_full
 from rctimpute.pipeline.studies import GENERATING_KEYS, MODEL_KEYS, PAPER, spell_out
 from rctimpute.simulation.blocks import parts
+from rctimpute.simulation.estimands import analysis_model
+from rctimpute.simulation.population import describe
 
 GENERATED = "results/studies/{study}/{setting}/{part}/generated.npz"
 IMPUTED = "results/studies/{study}/{setting}/{part}/imputed/{method}.npz"
@@ -21,13 +22,9 @@ ESTIMATES = "results/studies/{study}/{setting}/{part}/estimates/{method}.npz"
 DOWNLOADED = "data/dataverse"
 
 
-def digest(path: str | Path) -> str:
-    with Path(path).open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
-
-
 class Plan:
-    def __init__(self, config: Mapping[str, Any]) -> None:
+    def __init__(self, config: Mapping[str, Any], capped: bool = False) -> None:
+        """With `capped`, no study has more replications than the top level of the config."""
         self.config = spell_in_full(config)
         check_schema(self.config)
         spelt_out = spell_out(self.config)
@@ -39,7 +36,7 @@ class Plan:
         for name, entry in self.trials.items():
             validation.check_trial(name, entry)
         self.seed, self.replications = self.config["seed"], self.config["replications"]
-        self.parts = parts(self.replications, self.config.get("replications_per_job", 5000))
+        self._capped = capped
 
         listed = [name for name in self.config.get("studies", {}) if name in self.studies]
         self.paper = self.studies[PAPER] if PAPER in listed else None
@@ -51,13 +48,22 @@ class Plan:
         self.has_table_1 = first is not None and len(first.design["covariates"]) == 2
         self.application_copy = self._application_copy()
 
+    def replications_of(self, study: str) -> int:
+        own = self.studies[study].entry.get("replications", self.replications)
+        return min(own, self.replications) if self._capped else own
+
+    def parts(self, study: str) -> list[str]:
+        return parts(self.replications_of(study), self.config.get("replications_per_job", 5000))
+
     def generation(self, study: str, setting: str) -> Spec:
+        """The model is evaluated here: importing formulaic would take most of the job's time."""
         chosen = self.studies[study].settings[setting]
         design = {k: v for k, v in chosen.design.items() if k in GENERATING_KEYS | MODEL_KEYS}
         return {
             "seed": self.seed,
             "seeded_by": chosen.seeded_by,
             "design": dict(sorted(design.items())),
+            "model": analysis_model(design, describe(design).grid).as_json(),
         }
 
     def imputation(self, study: str, setting: str, name: str) -> Spec:
@@ -78,11 +84,10 @@ class Plan:
     def aggregation(self, name: str) -> Spec:
         study = self.studies[name]
         return {
-            "estimates": ESTIMATES.replace("{study}", name),
-            "replications": self.replications,
-            "parts": self.parts,
+            "replications": self.replications_of(name),
+            "parts": self.parts(name),
             "factors": study.factors,
-            "settings": {key: setting.levels for key, setting in study.settings.items()},
+            "settings": [setting.levels for setting in study.settings.values()],
             "methods": study.methods,
             "coefficients": study.entry["coefficients"],
             "pairs": study.pairs,
@@ -93,31 +98,26 @@ class Plan:
         return [
             ESTIMATES.format(study=name, setting=setting, part=part, method=method)
             for setting in study.settings
-            for part in self.parts
             for method in study.methods
+            for part in self.parts(name)
         ]
 
     def generated(self, study: str, setting: str, replication: int) -> str:
         settings = self.studies[study].settings
         if setting not in settings:
             raise InputError(f"The study {study} has the settings {', '.join(settings)}. Name one.")
-        if not 1 <= replication <= self.replications:
-            raise InputError(f"Name a replication from 1 to {self.replications}.")
-        part = next(part for part in self.parts if replication <= int(part.split("-")[1]))
+        if not 1 <= replication <= self.replications_of(study):
+            raise InputError(f"Name a replication from 1 to {self.replications_of(study)}.")
+        part = next(part for part in self.parts(study) if replication <= int(part.split("-")[1]))
         return GENERATED.format(study=study, setting=setting, part=part)
 
     def trial_file(self, name: str) -> str:
         return self.trials[name].get("file", f"results/trials/{name}/data.csv")
 
     def trial(self, name: str) -> Spec:
-        """The digest notices a file that was swapped for one with an older date."""
         entry = self.trials[name]
         options = {key: entry[key] for key in entry if key not in validation.SOURCE_KEYS}
-        return {
-            "options": {"seed": self.seed} | options,
-            "sheet": entry.get("sheet"),
-            "digest": digest(entry["file"]) if "file" in entry else None,
-        }
+        return {"seed": self.seed, "sheet": entry.get("sheet")} | options
 
     def _application_copy(self) -> str | None:
         """The user's own copy of the Foos-Gilardi data, which goes before a download."""
@@ -137,11 +137,10 @@ class Plan:
     def application(self) -> Spec:
         if "foos_gilardi" not in self.config:
             raise InputError("foos_gilardi is not in the config. Put it back to build Table 4.")
-        entry, copy = self.config["foos_gilardi"], self.application_copy
+        entry = self.config["foos_gilardi"]
         return {
             "seed": self.seed,
             "imputations": entry.get("imputations", 100),
             "columns": entry.get("columns", {}),
             "doi": entry["doi"],
-            "digest": digest(copy) if copy else None,
         }

@@ -2,7 +2,7 @@
 
 import platform
 import subprocess
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any
 
 import yaml
@@ -24,6 +24,11 @@ _LIBRARIES = (
 _SHOWN_ELSEWHERE = ("claims", "figure", "question", "title")
 
 
+def either(values: Iterable[Any]) -> str:
+    *first, last = dict.fromkeys(f"{v:,}" if isinstance(v, int) else str(v) for v in values)
+    return f"{', '.join(first)} or {last}" if first else last
+
+
 def commit() -> str:
     if not (WORKFLOW.parent / ".git").exists():
         return "none (not a git checkout)"
@@ -35,7 +40,7 @@ def commit() -> str:
     return done.stdout.strip()
 
 
-def provenance(plan: Plan, studies: Iterable[str], trials: Iterable[str] = ()) -> dict[str, Any]:
+def provenance(plan: Plan, studies: Collection[str], trials: Iterable[str] = ()) -> dict[str, Any]:
     entries = plan.config.get("studies", {}) | plan.config.get("extensions", {})
     used = {"studies": {name: entries[name] for name in studies}}
     used["trials"] = {name: plan.trials[name] for name in trials}
@@ -47,10 +52,11 @@ def provenance(plan: Plan, studies: Iterable[str], trials: Iterable[str] = ()) -
         for section, listed in used.items()
         if listed
     }
+    run = [name for name in studies if name in plan.studies]
     versions = {"rctimpute": __version__, "Python": platform.python_version()}
     return {
         "seed": plan.seed,
-        "replications": f"{plan.replications:,}",
+        "replications": either(sorted(map(plan.replications_of, run))),
         "commit": commit(),
         "versions": versions | {name: installed_version(name) for name in _LIBRARIES},
         "config": yaml.safe_dump(

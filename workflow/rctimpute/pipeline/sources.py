@@ -1,57 +1,65 @@
 """Which source files and libraries a job runs, so that a change reruns only what it can affect."""
 
 import ast
-import os
 import sys
 from collections.abc import Iterator
 from functools import cache
 from importlib.metadata import PackageNotFoundError, version
+from importlib.util import resolve_name
 from pathlib import Path
 
+from rctimpute.files import digest
+
 WORKFLOW = Path(__file__).parents[2]
+_RUNNER = "rctimpute.pipeline.runner"
+_DISTRIBUTIONS = {"yaml": "PyYAML"}
 
 
-def _imports(node: ast.AST) -> Iterator[str]:
+def _imports(node: ast.AST, package: str) -> Iterator[str]:
     if isinstance(node, ast.Import):
         yield from (alias.name for alias in node.names)
-    elif isinstance(node, ast.ImportFrom) and node.module:
-        yield node.module
-        yield from (f"{node.module}.{alias.name}" for alias in node.names)
+    elif isinstance(node, ast.ImportFrom):
+        module = resolve_name("." * node.level + (node.module or ""), package)
+        yield from (f"{module}.{alias.name}" for alias in node.names)
     elif not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"):
         for child in ast.iter_child_nodes(node):
-            yield from _imports(child)
+            if not isinstance(child, ast.expr):
+                yield from _imports(child, package)
 
 
 @cache
 def _imported_by(path: Path) -> frozenset[str]:
-    return frozenset(_imports(ast.parse(path.read_text(encoding="utf-8"), str(path))))
-
-
-def _path_of(module: str) -> Path:
-    return WORKFLOW.joinpath(*module.split(".")).with_suffix(".py")
+    package = ".".join(path.parent.relative_to(WORKFLOW).parts)
+    return frozenset(_imports(ast.parse(path.read_text(encoding="utf-8"), str(path)), package))
 
 
 @cache
-def _closure(modules: tuple[str, ...]) -> frozenset[Path]:
+def _files_of(name: str) -> list[Path]:
+    """What importing a name runs: each package on the way, and the module. `*` is any module."""
+    *packages, last = parts = name.split(".")
+    places = [WORKFLOW.joinpath(*parts[: depth + 1]) for depth in range(len(parts))]
+    files = [file for place in places for file in (place / "__init__.py", place.with_suffix(".py"))]
+    every = list(WORKFLOW.joinpath(*packages).rglob("*.py")) if last == "*" else []
+    return [file for file in files if file.is_file()] + every
+
+
+@cache
+def _closure(script: str, modules: tuple[str, ...]) -> list[Path]:
     found: set[Path] = set()
-    waiting = [_path_of(module) for module in modules]
+    waiting = [
+        file for name in (_RUNNER, f"scripts.{script}", *modules) for file in _files_of(name)
+    ]
     while waiting:
-        path = waiting.pop()
-        if path not in found and path.is_file():
+        if (path := waiting.pop()) not in found:
             found.add(path)
-            waiting += [_path_of(module) for module in _imported_by(path)]
-    return frozenset(found)
-
-
-def script(name: str) -> str:
-    return os.path.relpath(_path_of(f"scripts.{name}"))
+            waiting += [file for name in _imported_by(path) for file in _files_of(name)]
+    return sorted(found)
 
 
 @cache
-def code(name: str, *methods: str) -> list[str]:
-    """The modules that a script imports, with those of the methods that it calls by name."""
-    modules = (f"scripts.{name}", *(f"rctimpute.methods.{m.rsplit('.', 1)[0]}" for m in methods))
-    return sorted({os.path.relpath(path) for path in _closure(modules)} - {script(name)})
+def code(script: str, modules: tuple[str, ...] = ()) -> dict[str, str]:
+    """The digest of a script and of all that it imports, with `modules` that it loads by name."""
+    return {p.relative_to(WORKFLOW).as_posix(): digest(p) for p in _closure(script, modules)}
 
 
 @cache
@@ -63,9 +71,10 @@ def installed_version(library: str) -> str:
 
 
 @cache
-def libraries(name: str, *methods: str) -> dict[str, str]:
+def libraries(script: str, modules: tuple[str, ...] = ()) -> dict[str, str]:
     """The versions of the libraries that this code imports."""
-    paths = [Path(path).resolve() for path in (script(name), *code(name, *methods))]
-    names = {module.split(".")[0] for path in paths for module in _imported_by(path)}
+    names = {
+        name.split(".")[0] for path in _closure(script, modules) for name in _imported_by(path)
+    }
     outside = names - sys.stdlib_module_names - {"rctimpute"}
-    return {name: installed_version({"yaml": "PyYAML"}.get(name, name)) for name in sorted(outside)}
+    return {name: installed_version(_DISTRIBUTIONS.get(name, name)) for name in sorted(outside)}

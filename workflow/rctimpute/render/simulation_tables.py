@@ -9,7 +9,7 @@ from rctimpute.methods.registry import METHODS
 from rctimpute.render.labels import MEASURES, digits, setting_name, short_setting_name
 from rctimpute.render.table import Section, Symbol, Table, number
 from rctimpute.simulation.claims import CLEAR, FEWEST
-from rctimpute.simulation.performance import PAIRED_MEASURES, factors_of
+from rctimpute.simulation.performance import PAIRED_MEASURES, factors_of, summary
 
 PRINTED = {
     "abs_bias": "Absolute\nbias",
@@ -29,10 +29,7 @@ def by_setting(table: pd.DataFrame) -> Iterator[tuple[dict[str, str], pd.DataFra
 
 def printed_numbers(measures: pd.DataFrame) -> pd.DataFrame:
     """The numbers of `performance_table`, with a row per setting, method and coefficient."""
-    keys = [*factors_of(measures), "method", "coefficient"]
-    rows = {name: measures[measures["measure"] == name].reset_index() for name in PRINTED}
-    values = {name: rows[name]["value"] for name in PRINTED}
-    return rows["se"][keys].assign(**values).join(rows["se"][["n_used", "n_failed"]])
+    return summary(measures, PRINTED, mcse=False)
 
 
 def performance_table(measures: pd.DataFrame, caption: str, shared: Sequence[str] = ()) -> Table:

@@ -4,7 +4,7 @@ The input has one row per setting, method, coefficient and replication, with `es
 where the method failed. The output has one row per measure, with its `value` and `mcse`.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,7 @@ Measures = dict[str, tuple[float, float]]
 SUMMARY_MEASURES = ("bias", "mc_sd", "se", "coverage", "ci_length", "mse")
 SINGLE_MEASURES = (*SUMMARY_MEASURES, "mean", "abs_bias", "se_ratio", "failure_rate")
 PAIRED_MEASURES = ("precision_gain", "mse_reduction", "length_reduction")
+MANY_FAILURES = 0.1
 
 
 def pair_name(method: str, rival: str) -> str:
@@ -109,18 +110,25 @@ def performance(
     )
 
 
+def many_failures(measures: pd.DataFrame) -> pd.DataFrame:
+    """The failure rates so high that the other replications may be untypical, worst first."""
+    rates = measures[(measures["measure"] == "failure_rate") & (measures["value"] > MANY_FAILURES)]
+    return rates.sort_values("value", ascending=False, kind="stable")
+
+
 def factors_of(table: pd.DataFrame) -> list[str]:
     return list(table.columns[: list(table.columns).index("method")])
 
 
-def summary(measures: pd.DataFrame) -> pd.DataFrame:
+def summary(
+    measures: pd.DataFrame, names: Iterable[str] = SUMMARY_MEASURES, mcse: bool = True
+) -> pd.DataFrame:
     """The wide form: one row per setting, method and coefficient."""
+    columns = {}
+    for name in names:
+        rows = measures[measures["measure"] == name].reset_index(drop=True)
+        columns[name] = rows["value"]
+        if mcse:
+            columns[f"{name}_mcse"] = rows["mcse"]
     keys = [*factors_of(measures), "method", "coefficient"]
-    by_measure = {
-        name: measures[measures["measure"] == name].reset_index(drop=True)
-        for name in SUMMARY_MEASURES
-    }
-    wide = by_measure["bias"][keys].copy()
-    for name, rows in by_measure.items():
-        wide[name], wide[f"{name}_mcse"] = rows["value"], rows["mcse"]
-    return wide.join(by_measure["bias"][["n_used", "n_failed"]])
+    return rows[keys].assign(**columns).join(rows[["n_used", "n_failed"]])
