@@ -60,10 +60,12 @@ include: "workflow/rules/manuscript.smk"
 
 
 # Each rule that runs a script gets its log, its environment and its record of what it is made from.
-wire(workflow, environment=str(ROOT / "envs/environment.yaml"), raw=[DOWNLOADED])
+wire(workflow, environment=str(ENVIRONMENT), raw=[DOWNLOADED])
+keep_names(workflow.rules)
 
 
 onstart:
+    prepare_cluster(workflow)
     console.start(workflow, log)
 
 

@@ -1,5 +1,5 @@
-# For `snakemake --sdm conda`: the same pins as ./run installs.
-channels: [conda-forge]
+# For `snakemake --sdm conda` and `conda env create`: the same pins as ./run installs.
+channels: [conda-forge, nodefaults]
 dependencies:
   - python=3.11
   - pip

@@ -1,15 +1,31 @@
+"""Whole runs: on a real SLURM, on a real Grid Engine, and on a stand-in for PBS."""
+
 import os
+import re
+import shlex
 import tempfile
 from pathlib import Path
 
 import pytest
 
 from support.programs import require, unavailable
-from support.project import ENVIRONMENT, SUMMARY, TABLE, Project
+from support.project import SUMMARY, TABLE, Project
+from support.stand_ins import calls, stand_ins
 
 pytestmark = [pytest.mark.xdist_group("cluster"), pytest.mark.slow]
-TWO_SETTINGS = {"association": ["high", "low"], "methods": ["MI-RY", "Reg-NR", "CCA"]}
-QUICKLY = ("--seconds-between-status-checks", "1")
+TWO_SETTINGS = {"association": ["high", "low"], "methods": ["MI-RY", "CCA"]}
+QUICKLY = "--seconds-between-status-checks 1 --latency-wait 5"
+GENERIC = f"snakemake {SUMMARY} {TABLE} --profile workflow/profiles/generic {QUICKLY}"
+SLURM = (
+    f"snakemake {SUMMARY} {TABLE} --profile workflow/profiles/slurm {QUICKLY} "
+    "--slurm-status-command squeue --slurm-init-seconds-before-status-checks 1"
+)
+PROGRAMS = {
+    "slurm": ("munged", "slurmctld", "slurmd", "sbatch"),
+    "sge": ("qconf", "/usr/lib/gridengine/sge_qmaster", "/usr/lib/gridengine/sge_execd"),
+}
+# Its processes and its network are its own, so nothing outlives it or reaches a real cluster.
+ISOLATED = ("unshare", "--net", "--mount", "--uts", "--pid", "--mount-proc", "--kill-child")
 
 
 @pytest.fixture(scope="module")
@@ -19,92 +35,124 @@ def local(tmp_path_factory):
     return project.contents(SUMMARY, TABLE)
 
 
-def test_slurm_gives_the_bytes_of_a_local_run(local, tmp_path):
-    require("munged", "slurmctld", "slurmd", "sbatch", "unshare", "ip")
+@pytest.fixture
+def project(tmp_path):
+    return Project.small(tmp_path / "my study", **TWO_SETTINGS)
+
+
+def beside(scheduler, project, commands, **options):
+    require(*PROGRAMS[scheduler], "unshare", "ip")
     if os.geteuid():
-        unavailable("only root can start a SLURM of its own")
-    project = Project.small(tmp_path / "p", **TWO_SETTINGS)
+        unavailable("only root can start a scheduler of its own")
+    starter = Path(__file__).with_name(f"with_{scheduler}.sh")
     with tempfile.TemporaryDirectory() as state:  # A socket's path must be short.
-        project.run(
-            *(
-                "unshare",
-                "--net",
-                "--mount",
-                "bash",
-                Path(__file__).with_name("with_slurm.sh"),
-                state,
-            ),
-            *("snakemake", SUMMARY, TABLE, "--profile", "workflow/profiles/slurm", *QUICKLY),
-            *("--default-resources", "slurm_partition=chosen"),
-            *("--slurm-status-command", "squeue", "--slurm-no-account"),
-            *("--slurm-init-seconds-before-status-checks", "1"),
-        )
-        jobs = Path(state, "jobs.txt").read_text().splitlines()
-    assert len(jobs) == 3  # one for each setting, and one to aggregate
-    assert all("JobState=COMPLETED" in job and "Partition=chosen" in job for job in jobs)
+        return project.run(*ISOLATED, "bash", starter, state, "bash", "-ec", commands, **options)
+
+
+def first_job_runs(project, command):
+    """The first `generate` to start runs the command, and then waits to be killed."""
+    script = project / "workflow/scripts/generate.py"
+    once = f"if mkdir {shlex.quote(str(project / 'once'))}; then {command}; sleep 3600; fi"
+    script.write_text(f"import os\nos.system({once!r})\n{script.read_text()}")
+
+
+def test_slurm_retries_a_killed_job_and_gives_the_bytes_of_a_local_run(local, project, tmp_path):
+    first_job_runs(project, "scancel $SLURM_JOB_ID")
+    beside(
+        "slurm",
+        project,
+        f"{SLURM} --default-resources slurm_account=012345 slurm_partition=24\n"
+        "squeue --states=all --noheader --format='%T %a %P' >jobs",
+        PATH=stand_ins(tmp_path / "bin", sacctmgr="echo 012345"),  # It keeps no accounts itself.
+    )
+    jobs = sorted((project / "jobs").read_text().splitlines())
+    assert jobs == ["CANCELLED 012345 24"] + ["COMPLETED 012345 24"] * 3
     assert project.contents(SUMMARY, TABLE) == local
 
 
-def stand_in(folder, name, answer):
-    """A submit command that notes its flags, and runs the job here."""
-    folder.mkdir()
-    (folder / name).write_text(
-        f'#!/bin/sh\nprintf "%s\\n" "$*" >>"{folder}/calls"\njob=$(cat)\n'
-        f'sh -c "$job" >/dev/null 2>&1 &\necho "{answer}"\n'
+def test_slurm_refuses_a_wrong_account_at_once(project, tmp_path):
+    console = beside(
+        "slurm",
+        project,
+        f"{SLURM} --default-resources slurm_account=lba",
+        succeeds=False,
+        PATH=stand_ins(tmp_path / "bin", sacctmgr="echo lab"),
     )
-    (folder / name).chmod(0o755)
-    return os.pathsep.join([str(folder), ENVIRONMENT["PATH"]])
+    assert re.search(r"account lba\b.*\blab\b.*Correct slurm_account", console, re.DOTALL)
 
 
-def test_the_generic_profile_gives_the_bytes_of_a_local_run(local, tmp_path):
-    project = Project.small(tmp_path / "p", **TWO_SETTINGS)
-    project.run(
-        *("snakemake", SUMMARY, TABLE, "--profile", "workflow/profiles/generic", *QUICKLY),
-        *("--default-resources", "scheduler=pbs", "account=lab", "queue=short"),
-        PATH=stand_in(tmp_path / "bin", "qsub", "$$.server"),
+def test_sge_retries_a_killed_job_and_gives_the_bytes_of_a_local_run(local, project):
+    first_job_runs(project, "qdel $JOB_ID")
+    console = beside(
+        "sge",
+        project,
+        f"{GENERIC} --directory 'else where' "
+        "--default-resources scheduler=sge account=lab queue=all.q\n"
+        """for _ in $(seq 120); do
+            qacct -j >jobs || true
+            [ $(grep -c ^jobname jobs) -ge 4 ] && break || sleep 1
+        done""",
     )
-    calls = (tmp_path / "bin/calls").read_text().splitlines()
-    assert len(calls) == 3
-    assert all("walltime=" in call and call.endswith("-A lab -q short") for call in calls)
-    assert project.contents(SUMMARY, TABLE) == local
+    records = (project / "jobs").read_text()
+    names, statuses = (
+        re.findall(rf"(?m)^{key} +(\S+)", records) for key in ("jobname", "exit_status")
+    )
+    assert sorted(statuses) == ["0", "0", "0", "137"], records
+    assert set(names) == {
+        "setting.paper.icin_1_high",
+        "setting.paper.icin_1_low",
+        "aggregate.paper",
+    }
+    assert set(re.findall(r"(?m)^project +(\S+)", records)) == {"lab"}
+    assert console.count("was killed") == 1
+    assert Project(project / "else where").contents(SUMMARY, TABLE) == local
+
+
+def test_ctrl_c_leaves_no_job_on_sge(project):
+    first_job_runs(project, "kill -INT $(cat pid)")
+    run = f"echo $$ >pid; exec {GENERIC} --default-resources scheduler=sge"
+    beside(
+        "sge",
+        project,
+        f"if env --default-signal=INT sh -c '{run}'; then exit 1; fi\n"
+        'for _ in $(seq 120); do [ -z "$(qstat)" ] && exit 0; sleep 1; done; qstat; exit 1',
+    )
+    assert (project / "once").exists()
+
+
+def test_sge_refuses_a_wrong_queue_with_the_cause_last(project):
+    command = f"{GENERIC} --default-resources scheduler=sge queue=24"
+    console = beside("sge", project, command, succeeds=False)
+    assert 'unknown queue "24"' in "\n".join(console.splitlines()[-6:])
+
+
+@pytest.fixture
+def pbs(tmp_path):
+    return stand_ins(
+        tmp_path / "bin",
+        qsub='job=$(cat); sh -c "$job" >/dev/null 2>&1 &\necho $!.server',
+        qstat='kill -0 "${2%.*}" && echo "job_state = R" || echo "qstat: Unknown Job Id $2"',
+        qdel="",
+    )
+
+
+def test_a_retry_gets_more_memory_and_time_on_the_same_account(pbs, tmp_path):
+    project = Project.small(tmp_path / "p")
+    (project / "workflow/scripts/generate.py").write_text("raise SystemExit('out of luck')")
+    flags = "--retries 1 --default-resources scheduler=pbs account=12345 queue=24"
+    project.run(*f"{GENERIC} {flags}".split(), succeeds=False, PATH=pbs)
+    asked = [
+        re.search(r"mem=(\d+)mb -l walltime=00:(\d+):00 .* -A 12345 -q 24$", call).groups()
+        for call in calls(tmp_path / "bin", "qsub")
+    ]
+    first, second = ([int(number) for number in numbers] for numbers in asked)
+    assert second == [2 * amount for amount in first]
 
 
 @pytest.mark.parametrize(
-    ("scheduler", "program", "answer", "flags"),
-    [
-        ("sge", "qsub", "42", "-pe smp 4 -l h_vmem=500M,h_rt=01:30:00"),
-        ("lsf", "bsub", "Job <42> is submitted.", "-n 4 -R span[hosts=1] -M 2000MB -W 90"),
-    ],
+    ("resources", "message"),
+    [("account=lab", "Name the scheduler"), ("scheduler=lsf", "Cannot find bsub")],
 )
-def test_the_other_schedulers_get_the_jobs_resources(scheduler, program, answer, flags, tmp_path):
-    project = Project.small(tmp_path / "p")
-    resources = f'{{"mem_mb": 2000, "runtime": 90, "scheduler": "{scheduler}"}}'
-    (project / "job.sh").write_text(f'# properties = {{"threads": 4, "resources": {resources}}}\n')
-    path = stand_in(tmp_path / "bin", program, answer)
-    assert (
-        project.run("python", "workflow/profiles/generic/submit.py", "job.sh", PATH=path) == "42\n"
-    )
-    assert flags in (tmp_path / "bin/calls").read_text()
-
-
-def test_a_retry_gets_more_memory_and_time(tmp_path):
-    project = Project.small(tmp_path / "p")
-    (project / "workflow/scripts/generate.py").write_text("raise SystemExit('out of luck')")
-    path = stand_in(tmp_path / "bin", "qsub", "$$.server")
-    project.run(
-        *(
-            "snakemake",
-            SUMMARY,
-            "--profile",
-            "workflow/profiles/generic",
-            *QUICKLY,
-            "--retries",
-            "1",
-        ),
-        *("--default-resources", "scheduler=pbs"),
-        succeeds=False,
-        PATH=path,
-    )
-    first, second = (tmp_path / "bin/calls").read_text().splitlines()
-    assert "mem=1000mb -l walltime=00:07:00" in first
-    assert "mem=2000mb -l walltime=00:14:00" in second
+def test_a_scheduler_that_is_not_there_stops_the_run_at_once(resources, message, pbs, project):
+    command = f"{GENERIC} --default-resources {resources}"
+    assert message in project.run(*command.split(), succeeds=False, PATH=pbs)

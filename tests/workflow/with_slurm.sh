@@ -28,9 +28,10 @@ SelectType=select/cons_tres
 SlurmdParameters=config_overrides
 CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
 MpiDefault=none
+MessageTimeout=60
 NodeName=localhost NodeAddr=127.0.0.1 CPUs=8 RealMemory=16000 State=UNKNOWN
 PartitionName=usual Nodes=localhost Default=YES State=UP
-PartitionName=chosen Nodes=localhost State=UP
+PartitionName=24 Nodes=localhost State=UP
 END
 # A job step forgets SLURM_CONF, so the file must be in its usual place.
 mount --bind "$state/etc" /etc/slurm
@@ -38,8 +39,8 @@ mount --bind "$state/etc" /etc/slurm
 trap 'kill $(jobs -p); wait' EXIT
 munged --foreground --force --key-file "$state/munge.key" --socket "$state/munge.socket" \
     --pid-file "$state/munged.pid" --seed-file "$state/munged.seed" 2>"$state/munged.log" &
-for _ in $(seq 100); do [ -S "$state/munge.socket" ] && break; sleep 0.1; done
+for _ in $(seq 600); do [ -S "$state/munge.socket" ] && break; sleep 0.1; done
 slurmctld -D >"$state/slurmctld.log" 2>&1 &
 slurmd -D -N localhost >"$state/slurmd.log" 2>&1 &
-for _ in $(seq 100); do sinfo --noheader 2>/dev/null | grep -q idle && break; sleep 0.3; done
+for _ in $(seq 600); do sinfo --noheader 2>/dev/null | grep -q idle && break; sleep 0.3; done
 "$@"

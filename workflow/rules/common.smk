@@ -6,6 +6,9 @@ from rctimpute.errors import InputError
 from rctimpute.methods.registry import METHODS
 from rctimpute.paper.exhibits import TABLE_1_SETTING
 from rctimpute.pipeline import documents, outcome, products
+from rctimpute.pipeline.cluster.names import keep_names
+from rctimpute.pipeline.cluster.start import prepare_cluster
+from rctimpute.pipeline.conda import self_contained
 from rctimpute.pipeline.console import Console
 from rctimpute.pipeline.plan import DOWNLOADED, ESTIMATES, GENERATED, IMPUTED, Plan
 from rctimpute.pipeline.studies import PAPER
@@ -38,6 +41,9 @@ shell.prefix(
     "OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 MKL_NUM_THREADS=1; "
     f"PYTHON={shlex.quote('python' if uses_conda else sys.executable)}; "
 )
+ENVIRONMENT = ROOT / "envs/environment.yaml"
+if uses_conda:
+    ENVIRONMENT = self_contained(ENVIRONMENT)
 
 
 def one_of(names):

@@ -1,8 +1,8 @@
 # snakemake --profile workflow/profiles/generic \
 #     --default-resources scheduler=pbs account=ACCOUNT queue=QUEUE
-# The scheduler is pbs, sge or lsf. submit.py turns a job's resources into its flags.
+# The scheduler is pbs, sge or lsf. See docs/clusters.md.
 executor: cluster-generic
-cluster-generic-submit-cmd: python3 workflow/profiles/generic/submit.py
+cluster-generic-submit-cmd: set-by-the-workflow  # in rctimpute/pipeline/cluster/start.py
 jobs: 50
 cores: 4  # of one submission
 local-cores: 2

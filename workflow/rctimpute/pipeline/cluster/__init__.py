@@ -1,0 +1,1 @@
+"""What the two cluster profiles need beyond Snakemake's executor plugins."""
