@@ -80,7 +80,8 @@ def test_a_change_survives_a_failure(change, failing, target, before, tmp_path):
     project, fresh = before.copy(tmp_path / "p"), new_project(tmp_path / "fresh")
     change(project)
     with project.obstructing(failing):
-        project.snakemake(target, succeeds=False)
+        console = project.snakemake(target, succeeds=False)
+    assert ".partial." in console.splitlines()[-1]
     project.snakemake(target)
     change(fresh)
     fresh.snakemake(target)

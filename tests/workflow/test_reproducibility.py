@@ -1,4 +1,5 @@
 import os
+import re
 import signal
 import subprocess
 import time
@@ -38,6 +39,27 @@ def test_more_methods_settings_and_replications_keep_the_earlier_numbers(referen
     assert len(earlier.merge(later)) == len(earlier)
 
 
+@pytest.mark.slow
+def test_a_second_thousand_replications_reuses_the_first(tmp_path):
+    project, fresh = (Project.small(tmp_path / name, methods=["Reg-NR"]) for name in "pq")
+    project.snakemake(SUMMARY, "--config", "replications=1000")
+    project.snakemake(SUMMARY, "--config", "replications=2000")
+    assert set(re.findall(r"Job \d+: \w+ paper \w+ ([\d-]+)", project.last_log())) == {"1001-2000"}
+    fresh.snakemake(SUMMARY, "--config", "replications=2000", "replications_per_job=800")
+    assert project.contents(SUMMARY) == fresh.contents(SUMMARY)
+
+
+@pytest.mark.slow
+def test_a_study_has_its_own_replications_unless_the_command_line_asks_for_fewer(tmp_path):
+    project = Project.small(tmp_path / "p", methods=["CCA"])
+    with project.config() as config:
+        config["studies"]["paper"]["replications"] = 50
+    for flags, expected in (((), 50), (("--config", "replications=10"), 10)):
+        project.snakemake(SUMMARY, *flags)
+        assert set(pd.read_csv(project / SUMMARY)["n_used"]) == {expected}
+
+
+@pytest.mark.slow
 def test_another_seed_or_fewer_replications_leave_nothing_stale(reference, tmp_path):
     project = reference.copy(tmp_path / "p")
     project.snakemake(SUMMARY, *SIZE, "seed=2")
@@ -69,6 +91,7 @@ def interrupt(project, marker, how):
     assert run.returncode != 0
 
 
+@pytest.mark.slow
 def test_a_run_that_is_killed_again_and_again_ends_with_the_same_bytes(reference, tmp_path):
     project = Project.small(tmp_path / "p")
     for marker, how in (
@@ -83,7 +106,7 @@ def test_a_run_that_is_killed_again_and_again_ends_with_the_same_bytes(reference
     assert project.contents(SUMMARY, TABLE) == reference.contents(SUMMARY, TABLE)
 
 
-@pytest.mark.parametrize("stage", ["imputed", "estimates"])
+@pytest.mark.parametrize("stage", ["imputed", pytest.param("estimates", marks=pytest.mark.slow)])
 def test_a_truncated_intermediate_is_named_on_the_console(stage, reference, tmp_path):
     project, name = (
         reference.copy(tmp_path / "p"),

@@ -53,5 +53,32 @@ def test_the_published_numbers_reach_only_the_audit(built, tmp_path):
     project = built.copy(tmp_path / "copy")
     for path in (project / "data/published").iterdir():
         project.append(path, "\n")
-    others = {job for job in project.planned() if not job.startswith("render the figure")}
-    assert others == {"audit the published numbers", "typeset manuscript/replication.pdf"}
+    assert project.planned() == {
+        "audit the published numbers",
+        "render the figure published_against_rebuilt",
+        "typeset manuscript/replication.pdf",
+    }
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "lost",
+    [
+        "results/studies/*/*/*/generated.npz",
+        "results/studies/*/*/*/imputed/*.npz",
+        "results/studies/*/*/*/estimates/*.npz",
+        "results/studies/*/*.parquet",
+        "results/trials/*/findings.json",
+        "results/audit.json",
+        "results/tables/*.json",
+    ],
+)
+def test_what_a_failed_job_removes_hides_no_change(lost, built, tmp_path):
+    project = built.copy(tmp_path / "copy")
+    project.append("workflow/rctimpute/sampling.py", "# changed\n")
+    planned = project.planned()
+    files = list(project.folder.glob(lost))
+    for path in files:
+        path.unlink()
+    assert files
+    assert project.planned() == planned

@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+from functools import cache
 
 import numpy as np
 
@@ -26,9 +27,16 @@ def split(
     counts: Ints, probabilities: Floats, axes: tuple[int, ...], rng: np.random.Generator
 ) -> Ints:
     """Share out each count over `axes`, where it has length 1, by a multinomial draw."""
-    last = tuple(range(-len(axes), 0))
-    probabilities = np.moveaxis(probabilities, axes, last)
+    order, back = _moved_last(probabilities.ndim, axes)
+    probabilities = probabilities.transpose(order)
     completions = probabilities.shape[-len(axes) :]
     flat = probabilities.reshape(*probabilities.shape[: -len(axes)], math.prod(completions))
     drawn = rng.multinomial(counts.squeeze(axes), flat)
-    return np.moveaxis(drawn.reshape(*drawn.shape[:-1], *completions), last, axes)
+    return drawn.reshape(*drawn.shape[:-1], *completions).transpose(back)
+
+
+@cache
+def _moved_last(ndim: int, axes: tuple[int, ...]) -> tuple[list[int], list[int]]:
+    """The order of axes that puts these last, and the order that undoes it."""
+    order = [axis for axis in range(ndim) if axis not in axes] + list(axes)
+    return order, [order.index(axis) for axis in range(ndim)]

@@ -37,6 +37,12 @@ class Design:
 
     def crossproduct(self, weights: Floats) -> Floats:
         """X'WX, with axes (term, term, fit)."""
+        if self.shared:
+            matrix = self.matrix[..., 0]
+            result = np.empty((matrix.shape[1], matrix.shape[1], weights.shape[-1]))
+            for x, row in zip(matrix.T, result, strict=True):
+                np.matmul(matrix.T * x, weights, out=row)
+            return result
         columns = self.matrix.swapaxes(0, 1)[:, :, None]
         return np.stack([Design(self.matrix * x).transposed_times(weights) for x in columns])
 
@@ -58,7 +64,8 @@ def cholesky(matrix: Floats, ridge: Floats | float) -> Floats:
 def solve_lower(root: Floats, values: Floats) -> Floats:
     """L⁻¹v, with axes (term, fit)."""
     result = np.empty_like(values)
-    for j in range(len(root)):
+    result[0] = values[0] / root[0, 0]
+    for j in range(1, len(root)):
         result[j] = (values[j] - np.einsum("kf,kf->f", root[j, :j], result[:j])) / root[j, j]
     return result
 

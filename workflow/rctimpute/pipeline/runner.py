@@ -4,9 +4,11 @@ Snakemake's `script:` would import Snakemake in every job, which costs more than
 What a script prints goes to its log. What it prints to stderr is also shown when the run ends.
 """
 
+import gc
 import inspect
 import io
 import json
+import os
 import sys
 from collections.abc import Callable
 from contextlib import redirect_stderr, redirect_stdout
@@ -88,4 +90,7 @@ def run(job: Job) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(run(Job(**json.load(sys.stdin))))
+    # Most jobs are short and mostly import. Collecting and freeing the libraries' objects, as they
+    # load and again at exit, would add a fifth.
+    gc.set_threshold(500_000)
+    os._exit(run(Job(**json.load(sys.stdin))))
