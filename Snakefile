@@ -65,9 +65,13 @@ keep_names(workflow.rules)
 
 
 onstart:
-    prepare_cluster(workflow)
+    cluster.start(workflow)
     console.start(workflow, log)
 
 
 onsuccess:
     console.succeed(closing_lines())
+
+
+onerror:
+    cluster.explain_failure()

@@ -128,10 +128,12 @@ def test_unfinished_jobs_are_cancelled_at_the_end(name, site):
     assert cluster.calls(cluster.scheduler.cancel) == [job_id]
 
 
-def test_a_refusal_is_repeated_at_the_end(site, capsys):
+def test_a_refusal_is_kept_until_a_job_is_taken(site):
     cluster = site("pbs")
     cluster.program("qsub", "echo 'qsub: Unknown queue' >&2; exit 170")
     with pytest.raises(RctimputeError, match="Unknown queue"):
         cluster.submit(queue="shrot")
-    cluster.submissions.close()
-    assert "-q shrot" in capsys.readouterr().err
+    assert "-q shrot" in cluster.submissions.last_refusal()
+    cluster.program("qsub", "echo 43")
+    cluster.submit()
+    assert cluster.submissions.last_refusal() == ""

@@ -70,15 +70,22 @@ def test_slurm_retries_a_killed_job_and_gives_the_bytes_of_a_local_run(local, pr
     assert project.contents(SUMMARY, TABLE) == local
 
 
-def test_slurm_refuses_a_wrong_account_at_once(project, tmp_path):
+@pytest.mark.parametrize(
+    ("resources", "message"),
+    [
+        ("slurm_account=lba", r"account lba\b.*\blab\b.*Correct slurm_account"),
+        ("slurm_account=lab slurm_partition=42", "invalid partition specified: 42"),
+    ],
+)
+def test_slurm_refuses_a_wrong_name_at_once(resources, message, project, tmp_path):
     console = beside(
         "slurm",
         project,
-        f"{SLURM} --default-resources slurm_account=lba",
+        f"{SLURM} --default-resources {resources}",
         succeeds=False,
         PATH=stand_ins(tmp_path / "bin", sacctmgr="echo lab"),
     )
-    assert re.search(r"account lba\b.*\blab\b.*Correct slurm_account", console, re.DOTALL)
+    assert re.search(message, console, re.DOTALL)
 
 
 def test_sge_retries_a_killed_job_and_gives_the_bytes_of_a_local_run(local, project):
@@ -124,6 +131,7 @@ def test_sge_refuses_a_wrong_queue_with_the_cause_last(project):
     command = f"{GENERIC} --default-resources scheduler=sge queue=24"
     console = beside("sge", project, command, succeeds=False)
     assert 'unknown queue "24"' in "\n".join(console.splitlines()[-6:])
+    assert "killed" not in console
 
 
 @pytest.fixture

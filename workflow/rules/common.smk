@@ -6,8 +6,8 @@ from rctimpute.errors import InputError
 from rctimpute.methods.registry import METHODS
 from rctimpute.paper.exhibits import TABLE_1_SETTING
 from rctimpute.pipeline import documents, outcome, products
+from rctimpute.pipeline.cluster.hooks import Cluster
 from rctimpute.pipeline.cluster.names import keep_names
-from rctimpute.pipeline.cluster.start import prepare_cluster
 from rctimpute.pipeline.conda import self_contained
 from rctimpute.pipeline.console import Console
 from rctimpute.pipeline.plan import DOWNLOADED, ESTIMATES, GENERATED, IMPUTED, Plan
@@ -19,7 +19,7 @@ try:
 except InputError as error:
     raise WorkflowError(f"The config is refused.\n{error}") from None
 
-console = Console()
+console, cluster = Console(), Cluster()
 
 CAPTIONS = ROOT / "workflow/report"
 MANIFEST = "results/products.json"

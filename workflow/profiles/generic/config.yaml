@@ -2,7 +2,7 @@
 #     --default-resources scheduler=pbs account=ACCOUNT queue=QUEUE
 # The scheduler is pbs, sge or lsf. See docs/clusters.md.
 executor: cluster-generic
-cluster-generic-submit-cmd: set-by-the-workflow  # in rctimpute/pipeline/cluster/start.py
+cluster-generic-submit-cmd: set-by-the-workflow  # in rctimpute/pipeline/cluster/hooks.py
 jobs: 50
 cores: 4  # of one submission
 local-cores: 2

@@ -86,11 +86,7 @@ class Submissions:
             _ask([self.scheduler.cancel, job_id])
             return self._give_up(job_id, f"could not start: {stuck[1]}")
         if re.search(self.scheduler.gone, answer, re.MULTILINE) and self._waited_for(job_id):
-            return self._give_up(
-                job_id,
-                f"was killed. Its log is in {LOGS}/. A retry gets twice the time and memory, "
-                "and --set-resources gives more.",
-            )
+            return self._give_up(job_id, f"was killed. Its log is in {LOGS}/.")
         return "running"
 
     def _exit_status(self, job_id: str) -> str:
@@ -112,13 +108,16 @@ class Submissions:
         print(f"The cluster's job {job_id} {what_happened}", file=sys.stderr)
         return "failed"
 
+    def last_refusal(self) -> str:
+        """Empty if the scheduler has taken a job since."""
+        noted = self.folder / "refusal"
+        return noted.read_text(encoding="utf-8") if noted.exists() else ""
+
     def close(self) -> None:
         """Cancel what is left. Snakemake forgets the jobs that it is asking about at a Ctrl-C."""
         job_ids = [path.stem for path in self.folder.glob("*.job")]
         if unfinished := [job_id for job_id in job_ids if not self._exit_status(job_id)]:
             _ask([self.scheduler.cancel, *unfinished])
-        if (refusal := self.folder / "refusal").exists():
-            print(refusal.read_text(encoding="utf-8"), file=sys.stderr)
         shutil.rmtree(self.folder, ignore_errors=True)
 
 
@@ -144,9 +143,8 @@ def main(scheduler: str, folder: str, latency: str, action: str, subject: str) -
     """The commands of Snakemake's cluster-generic executor, which reads standard output."""
     submissions = Submissions(SCHEDULERS[scheduler], Path(folder), float(latency))
     try:
-        print(
-            submissions.submit(Path(subject)) if action == "submit" else submissions.state(subject)
-        )
+        submitting = action == "submit"
+        print(submissions.submit(Path(subject)) if submitting else submissions.state(subject))
     except RctimputeError as error:
         print(error)
         return 1
