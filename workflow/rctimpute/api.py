@@ -1,16 +1,17 @@
 """`analyze`, and the object that it returns."""
 
-from collections.abc import Callable
 from html import escape
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
+from tqdm import tqdm
 
 from rctimpute.render import formats, trial_tables
-from rctimpute.trials.analysis import Runner
+from rctimpute.trials.analysis import gather
 from rctimpute.trials.findings import Findings
 from rctimpute.trials.options import Options
+from rctimpute.trials.runner import Runner
 from rctimpute.trials.trial import prepare
 
 if TYPE_CHECKING:
@@ -20,11 +21,9 @@ if TYPE_CHECKING:
 class Analysis:
     """The results of `rctimpute.analyze`. Print it, or take it apart with the members below."""
 
-    def __init__(
-        self, findings: Findings, complete: Callable[[str | None, str | None], pd.DataFrame]
-    ) -> None:
+    def __init__(self, findings: Findings, runner: Runner) -> None:
         self._findings = findings
-        self._complete = complete
+        self._runner = runner
 
     def to_frame(self) -> pd.DataFrame:
         """One row per method, restriction and term."""
@@ -35,7 +34,7 @@ class Analysis:
 
         The restriction defaults to the first that was analyzed.
         """
-        return self._complete(method, restriction)
+        return self._runner.long_form(method, restriction)
 
     def plot(self) -> "Figure":
         """A forest plot, and below it the sensitivity analysis if there is one."""
@@ -64,8 +63,9 @@ class Analysis:
 
     @property
     def tipping_points(self) -> list[float]:
-        """The odds ratios at which the sensitivity analysis changes its conclusion."""
-        return list(self._findings.sensitivity.get("tipping_points", []))
+        """Where the sensitivity analysis, or without one the outcome shift, changes its verdict."""
+        scan = self._findings.sensitivity or self._findings.outcome_shift
+        return list(scan.get("tipping_points", []))
 
     def __repr__(self) -> str:
         findings = self._findings
@@ -83,24 +83,22 @@ class Analysis:
 
 
 def analyze(
-    data: pd.DataFrame | str | PathLike[str],
+    data: pd.DataFrame | str | PathLike[str] | Any,
     model: str,
     *,
     treatment: str,
     sheet: str | None = None,
     **options: Any,
 ) -> Analysis:
-    """Estimate a treatment's effect on a binary outcome when baseline covariates are missing.
+    """Estimate a treatment's effect when baseline covariates are missing.
 
     Args:
-        data: One row per unit, or the path of a file that has them.
+        data: A data frame with one row per unit, or the path of a file that has them.
         model: A formula such as ``"y ~ x1 + x2 + t + t:x2"``.
-        treatment: The column that holds the two arms.
+        treatment: The column that holds the arms.
         sheet: The sheet to read, if the file is a workbook.
-        **options: ``methods``, ``restrictions``, ``missing``, ``missing_in``, ``treated``,
-            ``event``, ``reference``, ``bins``, ``imputations``, ``seed``, ``firth``,
-            ``interval``, ``degrees_of_freedom``, ``marginal``, ``modifier``, ``sensitivity``
-            and ``method_options``, as in docs/trials.md.
+        **options: Such as ``methods``, ``family``, ``control``, ``cluster`` or ``marginal``.
+            docs/trials.md lists them all.
 
     Raises:
         InputError: The data, the model or an option cannot be used.
@@ -110,4 +108,12 @@ def analyze(
         {"model": model, "treatment": treatment, "sheet": sheet, **options}
     )
     runner = Runner(prepare(data, settled), settled)
-    return Analysis(runner.findings(), runner.completed)
+    layout = "{percentage:3.0f}% {bar} {elapsed} {desc:<16}"
+    # It shows only in a terminal, and only once the run has proved long.
+    with tqdm(total=1, bar_format=layout, disable=None, delay=2, leave=False) as bar:
+
+        def progress(share: float, name: str) -> None:
+            bar.set_description_str(name, refresh=False)
+            bar.update(share - bar.n)
+
+        return Analysis(gather(runner, progress), runner)

@@ -42,4 +42,7 @@ def _flag_value(value: Any) -> str:
     if isinstance(value, Mapping):
         ((name, inner),) = value.items()
         return f"{name}{'.' if isinstance(inner, Mapping) else '='}{_flag_value(inner)}"
-    return ",".join(map(str, value)) if isinstance(value, list) else str(value)
+    if isinstance(value, list):
+        # A comma tells a list of one number from the number.
+        return ",".join(map(str, value)) + "," * (len(value) == 1 and not isinstance(value[0], str))
+    return str(value)

@@ -1,6 +1,7 @@
 """The flags of `rctimpute analyze`, and the keywords of `analyze` that they stand for."""
 
 import argparse
+import re
 from pathlib import Path
 from typing import Any
 
@@ -9,10 +10,18 @@ from rctimpute.methods.registry import METHODS
 
 
 def _pair(text: str) -> tuple[str, str]:
-    name, equals, value = text.partition("=")
-    if not (equals and name.strip()):
+    """A name may hold an = if that is in backticks or brackets, as REDCap's `x (choice=y)` has."""
+    match = re.fullmatch(r"\s*`([^`]+)`\s*=(.*)", text, re.DOTALL) or re.fullmatch(
+        r"((?:\([^()]*\)|\[[^\]\[]*]|[^=])++)=(.*)", text, re.DOTALL
+    )
+    if not (match and match[1].strip()):
         raise argparse.ArgumentTypeError(f"{text!r} is not of the form NAME=VALUE")
-    return name.strip(), value
+    return match[1].strip(), match[2]
+
+
+def _grid(text: str) -> tuple[str, list[float]]:
+    name, value = _pair(text)
+    return name, _numbers(value)
 
 
 def _numbers(text: str) -> list[float]:
@@ -41,9 +50,9 @@ def add_analyze_arguments(parser: argparse.ArgumentParser) -> None:
     methods = ", ".join(name for name, method in METHODS.items() if not method.before_deletion)
     parser.usage = '%(prog)s FILE --model "y ~ x1 + x2 + t" --treatment t [options]'
     add = parser.add_argument
-    add("file", type=Path, metavar="FILE", help="CSV, TSV, xlsx, Stata, SPSS or Parquet")
+    add("file", type=Path, metavar="FILE", help="CSV, a workbook, Stata, SPSS, SAS, R or Parquet")
     add("--model", required=True, help='a formula such as "y ~ x1 + x2 + t + t:x2"')
-    add("--treatment", required=True, metavar="COLUMN", help="the column with the two arms")
+    add("--treatment", required=True, metavar="COLUMN", help="the column with the arms")
 
     add = parser.add_argument_group("reading the data (* may be repeated)").add_argument
     add("--missing", metavar="CODE", help="* a code for missing, besides blank, NA and .", **many)
@@ -52,21 +61,43 @@ def add_analyze_arguments(parser: argparse.ArgumentParser) -> None:
     add("--blank", type=_pair, metavar="COLUMN=LEVEL", help="* what a blank cell means", **many)
     add("--decimal", metavar="MARK", help=". or , where a column does not show which")
     add("--treated", metavar="LEVEL", help="the arm that counts as treated")
+    add("--control", metavar="LEVEL", help="the arm that the others are compared with")
     add("--event", metavar="LEVEL", help="the outcome that counts as the event")
     add("--reference", type=_pair, metavar="COLUMN=LEVEL", help="* a reference level", **many)
     add("--bins", type=_bins, metavar="COLUMN=BINS", help="* 4 equal groups, or cuts 50,70", **many)
     add("--sheet", help="the sheet of a workbook")
 
+    add = parser.add_argument_group("the outcome").add_argument
+    several: dict[str, Any] = {"action": "extend", "nargs": "+", "default": []}
+    add("--family", metavar="KIND", help="binary, continuous, count, ordinal or survival")
+    add("--order", metavar="LEVEL", help="an ordinal outcome's levels, lowest first", **several)
+    add("--se", metavar="KIND", help="model or robust (default for continuous and count)")
+    add("--cluster", metavar="COLUMN", help="give cluster-robust standard errors")
+    add("--impute-outcome", action="store_true", help="keep rows without one, in the MI methods")
+    add("--auxiliary", metavar="COLUMN", help="columns that help to impute it", **several)
+    add(
+        "--outcome-shift",
+        type=_grid,
+        metavar="LEVEL=0,1,2",
+        help="move one arm's imputations",
+        **many,
+    )
+
     add = parser.add_argument_group("methods").add_argument
     add("--method", metavar="M", help=f"* {methods} (default: all)", **many)
     add("--restriction", metavar="R", help="* icin, mar, mar-onestep (default: icin, mar)", **many)
+    add("--imputation-model", metavar="KIND", help="auto (default), saturated or chained")
     add("--imputations", type=int, metavar="M", help="default: 100")
     add("--seed", type=int, metavar="S", help="default: 1")
     add("--method-option", type=_pair, metavar="M.NAME=VALUE", help="* as MI-RY.thin=100", **many)
     add("--firth", action="store_true", help="use Firth's penalty, which cures separation")
     add("--interval", metavar="KIND", help="wald or profile, for single fits")
     add("--degrees-of-freedom", metavar="RULE", help="barnard-rubin (default) or rubin")
-    add("--marginal", action="store_true", help="add the risk difference and risk ratio")
+    add(
+        "--marginal",
+        action="store_true",
+        help="add standardized effects, such as the risk difference",
+    )
     add("--modifier", metavar="COLUMN", help="add them within this covariate's levels too")
 
     add = parser.add_argument_group("sensitivity analysis").add_argument
@@ -87,6 +118,15 @@ def analysis_keywords(arguments: argparse.Namespace) -> dict[str, Any]:
     given = vars(arguments)
     same = ["model", "treatment", "missing", "treated", "event", "imputations", "seed", "firth"]
     same += ["interval", "degrees_of_freedom", "marginal", "modifier", "not_missing", "decimal"]
+    same += [
+        "imputation_model",
+        "family",
+        "control",
+        "se",
+        "cluster",
+        "impute_outcome",
+        "auxiliary",
+    ]
     missing_in: dict[str, list[str]] = {}
     for column, code in arguments.missing_in:
         missing_in.setdefault(column, []).append(code)
@@ -105,6 +145,8 @@ def analysis_keywords(arguments: argparse.Namespace) -> dict[str, Any]:
         "missing_in": missing_in,
         "reference": dict(arguments.reference),
         "blank": dict(arguments.blank),
+        "order": arguments.order[0].split(",") if len(arguments.order) == 1 else arguments.order,
+        "outcome_shift": dict(arguments.outcome_shift),
         "bins": dict(arguments.bins),
         "method_options": method_options,
         "sensitivity": sensitivity if any(v is not None for v in sensitivity.values()) else None,

@@ -1,112 +1,206 @@
-"""Model formulas: parsed by formulaic, and evaluated on every cell of the table of counts."""
+"""Model formulas, in R's notation. No part of one is ever evaluated as code."""
 
+import itertools
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
 
-import formulaic
-import numpy as np
-import pandas as pd
-
-from rctimpute.completed import Model
-from rctimpute.counts import Ints
 from rctimpute.errors import InputError
+from rctimpute.estimation.factors import NAME, Factor, read_factor, read_response
 
-INTERCEPT = "Intercept"
-_EXAMPLE = 'Write it like "y ~ x1 + x2 + t + t:x2", with `backticks` around a name with spaces.'
-_ALIAS = re.compile(r"v(\d+)(?:\[(?:T\.)?(\d+)\])?")
-_CATEGORICAL = re.compile(r"C\(\s*`?([^`,()]+?)`?\s*\)")
+MOST_COEFFICIENTS = 300
+_DEEPEST = 30
+_EXAMPLE = (
+    'Write it like "y ~ x1 + x2 + t + t:x2", with `backticks` around a name that has spaces or '
+    "signs."
+)
+_QUOTED = r"`[^`]*`"
+_INNER = rf"\((?:{_QUOTED}|[^`()])*\)"
+_CALL = rf"[\w.]+\s*\((?:{_QUOTED}|{_INNER}|[^`()])*\)"
+_TOKEN = re.compile(rf"{_CALL}|{NAME}|\*\*|%in%|\S")
+_OPERAND = re.compile(rf"{_CALL}|{NAME}")
+
+Term = tuple[Factor, ...]
+_INTERCEPT: Term = ()
 
 
 @dataclass(frozen=True)
 class Formula:
-    outcome: str
-    terms: tuple[tuple[str, ...], ...]  # the variables of each term but the intercept
-    categorical: frozenset[str]  # those written as C(name)
+    response: Factor
+    terms: tuple[Term, ...]  # all but the intercept, the main effects first
+    event: str | None = None  # the second column of Surv(time, event)
+    event_level: str | None = None  # of Surv(time, status == 2)
+    offset: Factor | None = None
+
+    @property
+    def outcome(self) -> str:
+        return self.response.name
 
     @property
     def variables(self) -> list[str]:
-        return list(dict.fromkeys(name for term in self.terms for name in term))
+        return list(dict.fromkeys(factor.name for term in self.terms for factor in term))
 
+    @property
+    def outcome_columns(self) -> list[str]:
+        return [self.outcome, *filter(None, (self.event, self.offset and self.offset.name))]
 
-@dataclass(frozen=True)
-class Variable:
-    """A variable's levels, the reference first, and its level in each cell of the table."""
-
-    name: str
-    levels: tuple[str, ...]
-    codes: Ints  # broadcasts to (*covariates, arm)
-    named_by_level: bool  # whether its columns read "name[level]" or just "name"
-
-    def column(self, shape: tuple[int, ...]) -> Any:
-        codes = np.broadcast_to(self.codes, shape).ravel()
-        return pd.Categorical(codes, range(len(self.levels))) if self.named_by_level else codes
+    def renamed(self, names: Mapping[str, str]) -> tuple[Term, ...]:
+        """The terms, with each column as the data spell it."""
+        return tuple(
+            _distinct(
+                tuple(dict.fromkeys(factor.named(names[factor.name]) for factor in term))
+                for term in self.terms
+            )
+        )
 
 
 def parse(text: str) -> Formula:
-    try:
-        parsed = formulaic.Formula(text)
-        left, right = list(parsed.lhs), list(parsed.rhs)  # type: ignore[attr-defined]
-        factors = [[str(factor.expr) for factor in term.factors] for term in left + right]
-        computed = {
-            str(factor.expr)
-            for term in left + right
-            for factor in term.factors
-            if factor.eval_method.value == "python"
-        }
-    except (formulaic.errors.FormulaicError, AttributeError, SyntaxError) as error:
-        raise InputError(f"The model {text!r} is not a formula. {_EXAMPLE}") from error
-    if len(left) != 1 or len(factors[0]) != 1 or factors[0] == ["1"]:
+    if not isinstance(text, str):
+        raise InputError(f"The model {text!r} is not a formula. {_EXAMPLE}")
+    tokens = list(_TOKEN.finditer(text))
+    words = [token[0] for token in tokens]
+    if words.count("~") != 1:
+        raise InputError(f"The model {text!r} is not a formula. {_EXAMPLE}")
+    if words.index("~") != 1 or not _OPERAND.fullmatch(words[0]) or words[0] in ("0", "1"):
         raise InputError(f"The model {text!r} must have one outcome before the ~. {_EXAMPLE}")
-    if ["1"] not in factors:
-        raise InputError(f"The model {text!r} has no intercept. Take out the '- 1' or '0 +'.")
-    wrapped = {}
-    for expression in sorted(computed):
-        match = _CATEGORICAL.fullmatch(expression)
-        if not match:
+    response, event, event_level = read_response(words[0])
+    listed = _Parser(text, tokens[2:]).whole()
+    offsets = [term for term in listed if any(factor.is_offset for factor in term)]
+    if sum(map(len, offsets)) > 1:
+        raise InputError(f"The model {text!r} may have one offset, outside any interaction.")
+    terms = tuple(sorted((term for term in listed if term and term not in offsets), key=len))
+    formula = Formula(response, terms, event, event_level, offsets[0][0] if offsets else None)
+    for name in {response.name, event} & set(formula.variables):
+        raise InputError(f"The outcome {name!r} is on both sides of the model. Take one out.")
+    return formula
+
+
+def _distinct(terms: Iterable[Term]) -> list[Term]:
+    """Stops at the limit, since a product of k columns has 2^k terms."""
+    found: dict[frozenset[Factor], Term] = {}
+    for term in terms:
+        found.setdefault(frozenset(term), term)
+        if len(found) > MOST_COEFFICIENTS:
             raise InputError(
-                f"The model computes {expression!r}, but takes only columns and C(column). "
-                "Add it to the data as a column, or put `backticks` around it if it is one."
+                f"The model expands to over {MOST_COEFFICIENTS} terms, which is the limit. "
+                "Join columns with +, and use * only for the interactions that you need."
             )
-        wrapped[expression] = match[1]
-    (outcome,), *terms = (
-        tuple(dict.fromkeys(wrapped.get(name, name) for name in term))
-        for term in factors
-        if term != ["1"]
-    )
-    if any(outcome in term for term in terms):
-        raise InputError(f"The outcome {outcome!r} is on both sides of the model. Take one out.")
-    return Formula(outcome, tuple(terms), frozenset(wrapped.values()))
+    return list(found.values())
 
 
-def build_model(
-    terms: Sequence[tuple[str, ...]],
-    variables: Mapping[str, Variable],
-    levels: tuple[int, ...],
-    marginal: bool = False,
-    modifier: str | None = None,
-) -> Model:
-    """The design in treatment contrasts, for a table whose covariates have `levels` levels."""
-    shape = (*levels, 2)
-    # formulaic sees made-up names, so that a user's name or label is never evaluated as code.
-    listed = list(variables.values())
-    alias = {variable.name: f"v{index}" for index, variable in enumerate(listed)}
-    cells = pd.DataFrame({alias[v.name]: v.column(shape) for v in listed})
-    right_side = " + ".join(":".join(alias[name] for name in term) for term in terms)
-    matrix = formulaic.model_matrix(right_side, cells, context={})
+def _interactions(left: list[Term], right: list[Term]) -> list[Term]:
+    return _distinct(tuple(dict.fromkeys(a + b)) for a, b in itertools.product(left, right))
 
-    def restore(match: re.Match[str]) -> str:
-        variable = listed[int(match[1])]
-        return variable.name + (f"[{variable.levels[int(match[2])]}]" if match[2] else "")
 
-    names = tuple(_ALIAS.sub(restore, column) for column in matrix.columns)
+def _nested(outer: list[Term], inner: list[Term]) -> list[Term]:
+    every = tuple(dict.fromkeys(itertools.chain(*outer)))
+    return _distinct([*outer, *_interactions([every], inner)])
 
-    groups = {"": np.ones(levels, dtype=bool)} if marginal or modifier else {}
-    if modifier:
-        variable = variables[modifier]
-        for code, level in enumerate(variable.levels):
-            groups[f"{modifier}={level}"] = np.broadcast_to(variable.codes == code, shape)[..., 0]
-    membership = np.array(list(groups.values()), dtype=bool).reshape(len(groups), *levels)
-    design = matrix.to_numpy(dtype=np.float64).reshape(*shape, len(names))
-    return Model(names, design, tuple(groups), np.moveaxis(membership, 0, -1))
+
+class _Parser:
+    """Recursive descent, with a method for each level of precedence."""
+
+    def __init__(self, text: str, tokens: list[re.Match[str]]) -> None:
+        self.text, self.tokens, self.depth = text, tokens[::-1], 0
+
+    def whole(self) -> list[Term]:
+        terms = self._sum([_INTERCEPT])
+        if self.tokens:
+            raise self._unexpected()
+        if _INTERCEPT not in terms:
+            raise self._no_intercept()
+        return terms
+
+    def _no_intercept(self) -> InputError:
+        return InputError(f"The model {self.text!r} has no intercept. Take out the '- 1' or '0 +'.")
+
+    def _unexpected(self) -> InputError:
+        found = repr(self.tokens[-1][0]) if self.tokens else "its end"
+        advice = (
+            "There are no random effects: name the cluster as an option, or add it as C(column)."
+            if found == "'|'"
+            else _EXAMPLE
+        )
+        return InputError(f"The model {self.text!r} is not a formula, at {found}. {advice}")
+
+    def _accept(self, *operators: str) -> re.Match[str] | None:
+        return self.tokens.pop() if self.tokens and self.tokens[-1][0] in operators else None
+
+    def _sum(self, terms: list[Term]) -> list[Term]:
+        sign = self._accept("+", "-")
+        while True:
+            while sign and sign[0] == "+" and (again := self._accept("+", "-")):
+                sign = again
+            operand = self._product()
+            is_minus = sign and sign[0] == "-"
+            terms = self._without(terms, operand, sign) if is_minus else _distinct(terms + operand)
+            if not (sign := self._accept("+", "-")):
+                return terms
+
+    def _without(
+        self, terms: list[Term], removed: list[Term], sign: re.Match[str] | None
+    ) -> list[Term]:
+        assert sign
+        gone = set(map(frozenset, removed))
+        kept = [term for term in terms if frozenset(term) not in gone]
+        before = re.search(r"[\w.]*$", self.text[: sign.start()])
+        after = re.match(r"[\w.-]*", self.text[sign.end() :])
+        hyphenated = (
+            f"{before[0]}-{after[0]}" if before and before[0] and after and after[0] else ""
+        )
+        unused = not set(itertools.chain(*removed)) <= set(itertools.chain(*kept))
+        if len(terms) - len(kept) < len(gone) or (hyphenated and unused):
+            name = hyphenated or "smoker-baseline"
+            raise InputError(
+                f"In the model {self.text!r}, the '-' subtracts a term that the model does not "
+                f"use. If it is part of a column's name, put backticks around that: `{name}`."
+            )
+        return kept
+
+    def _product(self) -> list[Term]:
+        terms = self._interaction()
+        while operator := self._accept("*", "/", "%in%"):
+            right = self._interaction()
+            if operator[0] == "*":
+                terms = _distinct([*terms, *right, *_interactions(terms, right)])
+            else:
+                terms = _nested(terms, right) if operator[0] == "/" else _nested(right, terms)
+        return terms
+
+    def _interaction(self) -> list[Term]:
+        terms = self._power()
+        while self._accept(":"):
+            terms = _interactions(terms, self._power())
+        return terms
+
+    def _power(self) -> list[Term]:
+        terms = base = self._operand()
+        if not self._accept("**", "^"):
+            return terms
+        if not (self.tokens and re.fullmatch(r"[1-9][0-9]?", self.tokens[-1][0])):
+            raise self._unexpected()
+        power = int(self.tokens.pop()[0])
+        if len(base) == 1 and len(base[0]) == 1:
+            raise InputError(
+                f"Outside I(), a power crosses terms and leaves a single column as it is. "
+                f"Write I({base[0][0].name}**{power})."
+            )
+        for _ in range(power - 1):
+            terms = _interactions(terms, base)
+        return terms
+
+    def _operand(self) -> list[Term]:
+        if self.depth < _DEEPEST and self._accept("("):
+            self.depth += 1
+            terms = self._sum([])
+            self.depth -= 1
+            if not self._accept(")"):
+                raise self._unexpected()
+            return terms
+        if self._accept("0"):
+            raise self._no_intercept()
+        if self._accept("1"):
+            return [_INTERCEPT]
+        if not (self.tokens and _OPERAND.fullmatch(self.tokens[-1][0])):
+            raise self._unexpected()
+        return [(read_factor(self.tokens.pop()[0]),)]

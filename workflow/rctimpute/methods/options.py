@@ -2,11 +2,23 @@
 
 import inspect
 from collections.abc import Mapping
-from importlib import import_module
+from functools import cache
 from typing import Any, Literal, get_args, get_origin
 
 from rctimpute.errors import InputError, listing, suggestion
 from rctimpute.methods.registry import METHODS
+from rctimpute.methods.task import method_function
+
+
+@cache
+def _options_of(function: str) -> dict[str, Any]:
+    parameters = list(inspect.signature(method_function(function)).parameters.items())
+    return {option: parameter.annotation for option, parameter in parameters[1:]}
+
+
+def accepted_by(function: str, options: Mapping[str, Any] | None) -> dict[str, Any]:
+    """A method's functions on counts and on units each take some of its options."""
+    return {name: value for name, value in (options or {}).items() if name in _options_of(function)}
 
 
 def check_method_options(options: Mapping[str, Mapping[str, Any]], key: str) -> None:
@@ -14,13 +26,10 @@ def check_method_options(options: Mapping[str, Mapping[str, Any]], key: str) -> 
     for name, given in options.items():
         if name not in METHODS:
             raise InputError(f"{key}.{name}: no such method. {suggestion(name, METHODS)}")
-        module, function = METHODS[name].function.rsplit(".", 1)
-        signature = inspect.signature(
-            getattr(import_module(f"rctimpute.methods.{module}"), function)
-        )
         known = {
-            option: parameter.annotation
-            for option, parameter in list(signature.parameters.items())[1:]
+            option: annotation
+            for function in METHODS[name].functions
+            for option, annotation in _options_of(function).items()
             if option not in METHODS[name].options
         }
         for option, value in given.items():

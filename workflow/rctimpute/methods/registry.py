@@ -2,36 +2,72 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
+
+IMPUTATION_MODELS = ("auto", "saturated", "chained")
+Aim = Literal["average", "interaction"]
+_BOTH: tuple[Aim, ...] = ("average", "interaction")
 
 
 @dataclass(frozen=True)
 class Method:
-    function: str  # "module.function" in this package, taking a Task and the options
+    function: str  # "module.function" in this package, taking a Task of counts and the options
     family: str  # decides the colour in figures
     options: Mapping[str, Any] = field(default_factory=dict)
     multiple: bool = False  # uses the restriction and the number of imputations
     profile: bool = True  # whether a single fit to a real trial gets a profile interval
-    trial_options: Mapping[str, Any] = field(default_factory=dict)  # defaults on a real trial
+    trial_options: Mapping[str, Any] = field(default_factory=dict)  # on a real trial's counts
     before_deletion: bool = False  # sees the values that were deleted, so simulations only
+    on_units: str | None = None  # the same for a UnitTask, without which it needs a table of counts
+    draws: bool = False  # whether it draws values, and so depends on the imputation model
+    assumes_equal_missingness: bool = False  # in the arms
+    recommended_for: tuple[Aim, ...] = ()
+    unsound_for: tuple[Aim, ...] = ()  # there it is shown for comparison only
+    flaw: str = ""  # why
+
+    @property
+    def functions(self) -> tuple[str, ...]:
+        return (self.function, self.on_units) if self.on_units else (self.function,)
 
 
-_R, _NR, _NRY = ({"strata": strata} for strata in ("none", "arm", "arm-outcome"))
+def _kind(function: str, family: str, strata: str, **properties: Any) -> Method:
+    """One of the paper's methods, whose suffix gives the strata of its imputation model."""
+    usual = {"on_units": f"on_units.{function}", "assumes_equal_missingness": strata == "none"}
+    return Method(function, family, {"strata": strata}, **usual | properties)
+
+
+_MI: dict[str, Any] = {"multiple": True, "draws": True}
+_ADVISED = {"recommended_for": _BOTH}
+_SHRINKS = {"unsound_for": ("interaction",), "flaw": "ignoring the outcome shrinks interactions"}
+_OVERSURE = {
+    "unsound_for": _BOTH,
+    "flaw": "a single imputation from the outcome makes standard errors too small",
+}
 # One trial can afford several long chains, which a rare outcome and R-hat both need.
 _LONG_RUN = {"chains": 4, "burn_in": 200, "thin": 20}
+_WEIGHTED = {"on_units": "on_units.multiple.weighted", "trial_options": _LONG_RUN}
+_KEEP = "on_units.complete_cases.keep"
 
 METHODS: dict[str, Method] = {
-    "MI-R": Method("multiple.impute", "MI", _R, multiple=True),
-    "MI-NR": Method("multiple.impute", "MI", _NR, multiple=True),
-    "MI-RY": Method("augmentation.impute", "MI", _R, multiple=True, trial_options=_LONG_RUN),
-    "MI-NRY": Method("multiple.impute", "MI", _NRY, multiple=True),
-    "Mean-R": Method("mean.impute", "Mean", _R),
-    "Mean-NR": Method("mean.impute", "Mean", _NR),
-    "Mean-NRY": Method("mean.impute", "Mean", _NRY),
-    "Reg-R": Method("regression.impute", "Reg", _R),
-    "Reg-NR": Method("regression.impute", "Reg", _NR),
-    "Reg-NRY": Method("regression.impute", "Reg", _NRY),
-    "CCA": Method("complete_cases.keep", "CCA", profile=False),
-    "Indicator": Method("indicator.expand", "Indicator"),
-    "Before-deletion": Method("complete_cases.keep", "Benchmark", before_deletion=True),
+    "MI-R": _kind("multiple.impute", "MI", "none", **_MI, **_SHRINKS),
+    "MI-NR": _kind("multiple.impute", "MI", "arm", **_MI, **_SHRINKS),
+    "MI-RY": _kind("augmentation.impute", "MI", "none", **_MI, **_ADVISED, **_WEIGHTED),
+    "MI-NRY": _kind("multiple.impute", "MI", "arm-outcome", **_MI, **_ADVISED),
+    "Mean-R": _kind("mean.impute", "Mean", "none"),
+    "Mean-NR": _kind("mean.impute", "Mean", "arm"),
+    "Mean-NRY": _kind("mean.impute", "Mean", "arm-outcome", **_OVERSURE),
+    "Reg-R": _kind("regression.impute", "Reg", "none", draws=True, **_SHRINKS),
+    "Reg-NR": _kind("regression.impute", "Reg", "arm", draws=True, **_SHRINKS),
+    "Reg-NRY": _kind("regression.impute", "Reg", "arm-outcome", draws=True, **_OVERSURE),
+    "CCA": Method("complete_cases.keep", "CCA", profile=False, on_units=_KEEP),
+    "Indicator": Method(
+        "indicator.expand",
+        "Indicator",
+        on_units="on_units.indicator.expand",
+        assumes_equal_missingness=True,
+        recommended_for=("average",),
+    ),
+    "Before-deletion": Method(
+        "complete_cases.keep", "Benchmark", before_deletion=True, on_units=_KEEP
+    ),
 }

@@ -1,13 +1,13 @@
 """What every method is given, and how one is called by name."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
 
 import numpy as np
 
-from rctimpute.completed import Completed, Model
+from rctimpute.completed import Model
 from rctimpute.counts import Counts
 from rctimpute.covariates.restrictions import Restriction
 
@@ -21,7 +21,11 @@ class Task:
     rng: np.random.Generator
 
 
-def run_method(function: str, options: Mapping[str, Any], task: Task) -> Completed:
-    """Call "module.function" of this package. Only that module is imported."""
+def method_function(function: str) -> Callable[..., Any]:
+    """The "module.function" of this package. Only that module is imported."""
     module, name = function.rsplit(".", 1)
-    return getattr(import_module(f"rctimpute.methods.{module}"), name)(task, **options)
+    return getattr(import_module(f"rctimpute.methods.{module}"), name)
+
+
+def run_method(function: str, options: Mapping[str, Any], task: Any) -> Any:
+    return method_function(function)(task, **options)

@@ -69,7 +69,9 @@ def table_4(data: pd.DataFrame, roles: Roles, seed: int, imputations: int) -> Fi
         "MI-RY is pooled like the other MI methods; the published rows look like posterior "
         "quantiles, under a prior that the paper does not give.",
     ]
-    return replace(findings, notes=notes, warnings=[*_misfits(variables), *findings.warnings])
+    return replace(
+        findings, notes=notes, warnings=[*_misfits(variables), *findings.warnings], advice={}
+    )
 
 
 def _misfits(variables: pd.DataFrame) -> Iterator[str]:

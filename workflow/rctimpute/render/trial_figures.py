@@ -7,17 +7,16 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from rctimpute.estimation.standardization import LOG_RISK_RATIO, RISK_DIFFERENCE
 from rctimpute.render import style
 from rctimpute.render.table import interval, number
-from rctimpute.render.trial_tables import RESTRICTION_NAMES, describe_term, tipping_note
+from rctimpute.render.trial_labels import RESTRICTION_NAMES, Scan, describe_term, is_marginal, scans
 from rctimpute.trials.findings import Findings, run_name
 
 
 @style.styled
 def trial_figure(findings: Findings) -> Figure:
     """A forest plot for each term that is about the treatment, two abreast."""
-    marginal = [t for t in findings.effects if t.startswith((RISK_DIFFERENCE, LOG_RISK_RATIO))]
+    marginal = [t for t in findings.effects if is_marginal(findings, t)]
     terms: list[str | None] = [term for term in findings.effects if term not in marginal]
     columns = min(2, len(findings.effects))
     # Risk differences stand on the left and risk ratios on the right, each on one scale.
@@ -25,8 +24,8 @@ def trial_figure(findings: Findings) -> Figure:
     first_marginal = len(terms) // columns
     terms += marginal
     lines = len(terms) // columns
-    heights = [lines * (0.8 + 0.19 * len(findings.rows(findings.treatment)))]
-    heights += [2.6] * bool(findings.sensitivity)
+    heights = [lines * (0.8 + 0.19 * len(findings.rows(findings.main_terms[0])))]
+    heights += [2.6] * len(scans(findings))
     figure = style.new_figure(sum(heights))
     places = figure.subfigures(len(heights), height_ratios=heights, squeeze=False).ravel()
     panels = places[0].subplots(lines, columns, sharey=True, squeeze=False)
@@ -38,8 +37,8 @@ def trial_figure(findings: Findings) -> Figure:
             axes.remove()
         else:
             _forest(axes, findings, term, alone=columns == 1)
-    if findings.sensitivity:
-        _sensitivity(places[1].subplots(), findings)
+    for place, scan in zip(places[1:], scans(findings), strict=True):
+        _sensitivity(place.subplots(), findings, scan)
     return figure
 
 
@@ -74,20 +73,19 @@ def _forest(axes: Axes, findings: Findings, term: str, alone: bool) -> None:
         beside.spines[:].set_visible(False)
 
 
-def _sensitivity(axes: Axes, findings: Findings) -> None:
-    plan = findings.sensitivity
-    rows = findings.rows(plan["term"], tilted=True)
-    ratios, colour = rows["missingness_odds_ratio"], style.colour(plan["method"])
+def _sensitivity(axes: Axes, findings: Findings, scan: Scan) -> None:
+    rows = scan.rows
+    ratios, colour = rows[scan.column], style.colour(scan.method)
     axes.fill_between(ratios, rows["ci_low"], rows["ci_high"], color=colour, alpha=0.2, linewidth=0)
     axes.plot(ratios, rows["estimate"], "o-", color=colour)
     axes.axhline(0, **style.REFERENCE)
-    for point in plan["tipping_points"]:
+    for point in scan.tipping_points:
         axes.axvline(point, color=style.VERMILION)
         axes.plot(point, 0, "D", color=style.VERMILION)
-    axes.set_xscale("log")
+    axes.set_xscale("log" if scan.log else "linear")
     labelled = ratios.iloc[:: math.ceil(len(ratios) / 11) or 1]
     axes.set_xticks(labelled, [f"{ratio:.3g}" for ratio in labelled])
     axes.minorticks_off()
-    axes.set_xlabel(_label(f"Odds ratio of {plan['compares']} (1 is ICIN)", 95))
-    axes.set_ylabel(_label(f"{describe_term(findings, plan['term'])}, by {plan['method']}", 34))
-    axes.set_title(tipping_note(findings))
+    axes.set_xlabel(_label(f"The {scan.axis}", 95))
+    axes.set_ylabel(_label(f"{describe_term(findings, scan.term)}, by {scan.method}", 34))
+    axes.set_title(scan.verdict)

@@ -4,8 +4,10 @@ from functools import cache
 
 from rctimpute.completed import Model
 from rctimpute.errors import InputError, suggestion
-from rctimpute.estimation.formula import Variable, build_model, parse
+from rctimpute.estimation.design import build_model, on_cells
+from rctimpute.estimation.formula import parse
 from rctimpute.simulation.population import OUTCOME, TREATMENT, Design, Grid
+from rctimpute.units import Column
 
 
 def analysis_model(design: Design, grid: Grid) -> Model:
@@ -24,8 +26,9 @@ def _model(text: str, grid: Grid, marginal: bool, modifier: str | None) -> Model
         grid.axis(name, "model")
     if modifier and modifier not in grid.covariates:
         raise InputError(f"modifier: not a covariate. {suggestion(modifier, grid.covariates)}")
-    variables = {
-        name: Variable(name, tuple(map(str, range(size))), grid.codes(name, "model"), size > 2)
+    variables = [
+        Column(name, grid.codes(name, "model"), tuple(map(str, range(size))), None, size > 2)
         for name, size in zip((*grid.covariates, TREATMENT), grid.shape, strict=True)
-    }
-    return build_model(formula.terms, variables, grid.levels, marginal, modifier)
+    ]
+    model = build_model(formula.terms, variables, "binary", marginal, modifier)
+    return on_cells(model, [variable.codes for variable in variables], grid.levels)

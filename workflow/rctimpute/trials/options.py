@@ -1,5 +1,6 @@
 """The options of a trial's analysis, shared by the config, the command line and Python."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from numbers import Integral, Real
@@ -7,13 +8,24 @@ from typing import Any
 
 from rctimpute.covariates.restrictions import RESTRICTIONS
 from rctimpute.errors import InputError, suggestion
+from rctimpute.estimation.families import FAMILIES
 from rctimpute.estimation.formula import parse
 from rctimpute.methods.options import check_method_options
-from rctimpute.methods.registry import METHODS
+from rctimpute.methods.registry import IMPUTATION_MODELS, METHODS
+from rctimpute.spelling import option
 
 TRIAL_METHODS = tuple(name for name, method in METHODS.items() if not method.before_deletion)
 MOST_IMPUTATIONS = 10_000
 MOST_BINS = 10
+MOST_GRID = 100
+_CHOICES: dict[str, tuple[Iterable[str], str]] = {
+    "interval": (("wald", "profile"), "interval"),
+    "degrees_of_freedom": (("barnard-rubin", "rubin"), "rule for degrees of freedom"),
+    "decimal": ((".", ","), "decimal mark"),
+    "imputation_model": (IMPUTATION_MODELS, "imputation model"),
+    "family": (FAMILIES, "family"),
+    "se": (("model", "robust"), "kind of standard error"),
+}
 
 
 def _as_list(value: Any) -> list[Any]:
@@ -37,7 +49,7 @@ def _choose_all(values: Any, choices: Iterable[str], what: str) -> list[str]:
 
 
 def _from_keywords(kind: type, keywords: Mapping[str, Any]) -> Any:
-    names = [option.name for option in fields(kind)]
+    names = [each.name for each in fields(kind)]
     for name in keywords.keys() - set(names):
         raise InputError(f"There is no option {name!r}. {suggestion(name, names)}")
     return kind(**{name: value for name, value in keywords.items() if value is not None})
@@ -54,7 +66,7 @@ class Sensitivity:
     def __post_init__(self) -> None:
         if not self.covariate:
             raise InputError(
-                "The sensitivity analysis names no covariate. Give one (--sensitivity)."
+                f"The sensitivity analysis names no covariate. Give {option('sensitivity')}."
             )
         multiple = [name for name, method in METHODS.items() if method.multiple]
         self.method = choose(self.method, multiple, "multiple imputation method")
@@ -77,6 +89,14 @@ class Options:
     decimal: str | None = None
     sheet: str | None = None
     imputation_model: str = "auto"
+    family: str | None = None
+    order: Sequence[Any] = ()
+    control: Any = None
+    se: str | None = None
+    cluster: str | None = None
+    impute_outcome: bool = False
+    auxiliary: Sequence[str] = ()
+    outcome_shift: Mapping[Any, Any] = field(default_factory=dict)
     treated: Any = None
     event: Any = None
     reference: Mapping[str, Any] = field(default_factory=dict)
@@ -99,23 +119,25 @@ class Options:
         self.formula = parse(self.model)
         self.methods = _choose_all(self.methods, TRIAL_METHODS, "method")
         self.restrictions = _choose_all(self.restrictions, RESTRICTIONS, "restriction")
-        if self.interval is not None:
-            self.interval = choose(self.interval, ("wald", "profile"), "interval")
-        self.degrees_of_freedom = choose(
-            self.degrees_of_freedom, ("barnard-rubin", "rubin"), "rule for degrees of freedom"
-        )
-        for name in ("missing_in", "blank", "reference", "bins", "method_options"):
+        for name, (choices, what) in _CHOICES.items():
+            if getattr(self, name) is not None:
+                setattr(self, name, choose(getattr(self, name), choices, what))
+        for name in ("missing_in", "blank", "reference", "bins", "method_options", "outcome_shift"):
             if not isinstance(getattr(self, name), Mapping):
-                raise InputError(f"{name} must be a dictionary, not {getattr(self, name)!r}.")
+                raise InputError(
+                    f"{option(name)} must be a dictionary, not {getattr(self, name)!r}."
+                )
         self.missing, self.not_missing = _as_list(self.missing), _as_list(self.not_missing)
-        if self.decimal is not None:
-            self.decimal = choose(self.decimal, (".", ","), "decimal mark")
+        self.order, self.auxiliary = (
+            _as_list(self.order),
+            list(dict.fromkeys(_as_list(self.auxiliary))),
+        )
         self.missing_in = {column: _as_list(codes) for column, codes in self.missing_in.items()}
         for name, least, most in (("imputations", 2, MOST_IMPUTATIONS), ("seed", 0, 2**64)):
             value = getattr(self, name)
             if not (isinstance(value, Integral) and least <= int(value) <= most):
                 raise InputError(
-                    f"{name} must be a whole number from {least} to {most}, not {value!r}."
+                    f"{option(name)} must be a whole number from {least} to {most}, not {value!r}."
                 )
         for column, bins in self.bins.items():
             _check_bins(column, bins)
@@ -123,11 +145,42 @@ class Options:
             self.sensitivity = Sensitivity(self.sensitivity)
         elif self.sensitivity is not None:
             self.sensitivity = _from_keywords(Sensitivity, self.sensitivity)
-        check_method_options(self.method_options, "method_options")
+        check_method_options(self.method_options, option("method_options").strip("`"))
+        self._check_clusters_and_outcomes()
+
+    def _check_clusters_and_outcomes(self) -> None:
+        for name in (self.treatment, self.cluster or "", self.modifier or "", *self.auxiliary):
+            if not isinstance(name, str):
+                raise InputError(f"A column is named by text, not by {name!r}.")
+        if self.cluster and self.se == "model":
+            raise InputError(
+                f"{option('cluster')} gives robust standard errors. Leave out {option('se')}."
+            )
+        for name in ("auxiliary", "outcome_shift"):
+            if getattr(self, name) and not self.impute_outcome:
+                raise InputError(
+                    f"{option(name)} needs imputed outcomes. Add {option('impute_outcome', True)}."
+                )
+        if self.impute_outcome and not any(METHODS[name].multiple for name in self.methods):
+            raise InputError(
+                "Only multiple imputation imputes outcomes. "
+                f"Add a method such as MI-NRY, or leave out {option('impute_outcome')}."
+            )
+        grids = {level: _as_list(grid) for level, grid in self.outcome_shift.items()}
+        for grid in grids.values():
+            numbers = all(isinstance(by, Real) and math.isfinite(by) for by in grid)
+            if len(grids) > 1 or not (numbers and 0 < len(grid) <= MOST_GRID):
+                raise InputError(
+                    f"Shift one arm by up to {MOST_GRID} numbers, as in "
+                    f"{option('outcome_shift', {'LEVEL': [0, 1, 2]})}."
+                )
+        self.outcome_shift = {arm: sorted({0.0, *map(float, grid)}) for arm, grid in grids.items()}
 
     @property
     def columns(self) -> list[str]:
-        return [self.formula.outcome, *self.formula.variables]
+        formula, cluster = self.formula, filter(None, [self.cluster])
+        named = [*formula.outcome_columns, *formula.variables, *cluster, *self.auxiliary]
+        return list(dict.fromkeys(named))
 
 
 def _check_bins(column: str, bins: Any) -> None:
@@ -140,5 +193,5 @@ def _check_bins(column: str, bins: Any) -> None:
         raise InputError(
             f"The bins of {column!r} must be a number of equal-sized groups (2 to {MOST_BINS}) or "
             f"a list of cut points, not {bins!r}. "
-            f"A single cut at 65 is [65], or --bins {column}=65,"
+            f"A single cut at 65 is {option('bins', {column: [65]})}"
         )

@@ -1,48 +1,139 @@
-"""Departures from ICIN, in which a covariate's missingness depends on its own value."""
+"""Departures along a grid: from ICIN for a covariate, or from MAR for the missing outcomes."""
 
-from functools import partial
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from rctimpute.covariates.restrictions import Restriction, icin
+from rctimpute.completed import Completed
+from rctimpute.counts import Floats
+from rctimpute.covariates.chained import Tilt
 from rctimpute.errors import InputError
-from rctimpute.trials.options import Sensitivity
+from rctimpute.estimation.families import family_of
+from rctimpute.methods.registry import METHODS
+from rctimpute.sampling import stream
+from rctimpute.spelling import option
+from rctimpute.trials.columns import named
+from rctimpute.trials.findings import SHIFTED, TILTED
+from rctimpute.trials.options import Sensitivity, choose
+from rctimpute.trials.runner import Runner, Tick
 from rctimpute.trials.trial import Trial
+from rctimpute.units import Filled
 
-TILTED = "tilted"
+
+@dataclass(frozen=True)
+class Scan:
+    label: str  # which stands in the place of the restriction
+    column: str  # which holds the grid
+    grid: list[float]
+    method: str
+    term: str
+    compares: str
+    impute: Callable[[float, Tick], Completed | Filled]
+
+    def summary(self, estimates: pd.DataFrame) -> dict[str, Any]:
+        rows = estimates[
+            (estimates["restriction"] == self.label) & (estimates["term"] == self.term)
+        ]
+        rows = rows.reindex(columns=[self.column, "ci_low", "ci_high"])
+        return {
+            "method": self.method,
+            "term": self.term,
+            "compares": self.compares,
+            "grid_size": len(self.grid),
+            "tipping_points": tipping_points(rows, self.column, log=self.label == TILTED),
+        }
 
 
-def tilted_restrictions(trial: Trial, plan: Sensitivity) -> tuple[dict[float, Restriction], str]:
-    """A restriction for each odds ratio, and what the odds ratio compares."""
-    column = trial.covariate(plan.covariate, "--sensitivity")
-    names = [other.name for other in trial.incomplete]
-    if column.name not in names:
+def tilting(runner: Runner, plan: Sensitivity) -> Scan:
+    """A covariate's missingness depends on its own value."""
+    trial = runner.trial
+    names = [column.name for column in trial.covariates]
+    index = names.index(named(plan.covariate, names, option("sensitivity"), "covariates"))
+    if index not in trial.units.incomplete:
+        others = ", ".join(names[other] for other in trial.units.incomplete)
         raise InputError(
-            f"{column.name!r} has no missing value, so there is nothing to be sensitive to. "
-            f"Name an incomplete covariate: {', '.join(names) or 'there is none'}."
+            f"{names[index]!r} has no missing value, so there is nothing to be sensitive to. "
+            f"Name an incomplete covariate: {others or 'there is none'}."
         )
-    levels = np.arange(len(column.keys))
-    raised = levels > 0 if plan.level is None else levels == column.level(plan.level, "sensitivity")
-    these, those = (" or ".join(np.array(column.labels)[side]) for side in (raised, ~raised))
-    axis = names.index(column.name)
-    restrictions: dict[float, Restriction] = {
-        ratio: partial(icin, tilts={axis: np.log(ratio) * raised}) for ratio in plan.odds_ratios
-    }
-    return restrictions, f"{column.name} being missing, {these} against {those}"
+    direction, contrast = _direction(trial, index, plan.level)
+    return Scan(
+        TILTED,
+        "missingness_odds_ratio",
+        list(plan.odds_ratios),
+        plan.method,
+        choose(plan.term or trial.arm_terms[0], trial.model.quantities, "term"),
+        f"{names[index]} being missing, {contrast}",
+        lambda ratio, tick: runner.impute(
+            plan.method, "icin", Tilt(index, np.log(ratio) * direction), tick
+        ),
+    )
 
 
-def tipping_points(grid: pd.DataFrame) -> list[float]:
-    """On each side of 1, the nearest odds ratio at which the interval gains or loses 0.
+def _direction(trial: Trial, index: int, level: Any) -> tuple[Floats | float, str]:
+    coded, column = trial.covariates[index], trial.units.covariates[index]
+    if column.values is None:
+        levels = np.arange(column.size)
+        raised = levels > 0 if level is None else levels == coded.level(level, "sensitivity")
+        these, those = (" or ".join(np.array(column.labels)[side]) for side in (raised, ~raised))
+        return raised * 1.0, f"{these} against {those}"
+    if level is not None:
+        raise InputError(
+            f"{column.name!r} is a number, so it is tilted per standard deviation. "
+            f"Leave out {option('sensitivity.level')}."
+        )
+    piece = trial.model.pieces_of(index)[0]
+    sd = piece.lookup[column.codes[~column.missing]].std()
+    # A number with two values is imputed like a category.
+    return 1.0 if column.size > 2 else piece.lookup / sd, f"per SD ({sd:.3g}) of {piece.label}"
 
-    `grid` holds one term's rows. Between them, the limits are linear in the log odds ratio.
+
+def shifting(runner: Runner) -> Scan:
+    """One arm's missing outcomes differ from what MAR gives them."""
+    trial, options, outcome = runner.trial, runner.options, runner.trial.units.outcome
+    ((level, grid),) = options.outcome_shift.items()
+    arm = trial.arm.level(level, option("outcome_shift"))
+    moved = trial.arm.codes[outcome.missing] == arm
+    if not moved.any():
+        raise InputError(
+            f"No outcome is missing in the arm {trial.arm.labels[arm]!r}, so there is none to "
+            f"shift. Name another arm, or leave out {option('outcome_shift')}."
+        )
+    # The last that is advised, which of the paper's four is the one that assumes least.
+    multiple = [name for name in METHODS if name in options.methods and METHODS[name].multiple]
+    method = ([name for name in multiple if METHODS[name].recommended_for] or multiple)[-1]
+    under_mar = cache(lambda: runner.filled(method, options.restrictions[0]))
+
+    def impute(by: float, tick: Tick) -> Filled:
+        filled, rng = under_mar(), stream(options.seed, "shift", method)
+        assert filled.outcomes is not None
+        shifted = family_of(outcome).shifted(filled.outcomes, by, filled.chances, rng)
+        return replace(filled, outcomes=np.where(moved, shifted, filled.outcomes))
+
+    compares = (
+        f"the {runner.family.shift} of the {moved.sum():,} imputed outcomes where "
+        f"{trial.arm.name} = {trial.arm.labels[arm]}"
+    )
+    term = trial.arm_terms[max(arm - 1, 0)]
+    return Scan(SHIFTED, "outcome_shift", list(grid), method, term, compares, impute)
+
+
+def tipping_points(grid: pd.DataFrame, column: str, log: bool) -> list[float]:
+    """On each side of no departure, the nearest point at which the interval gains or loses 0.
+
+    `grid` holds one term's rows. Between them the limits are linear, in the logarithm if `log`.
     """
-    grid = grid.dropna(subset=["ci_low", "ci_high"]).sort_values("missingness_odds_ratio")
-    tilt = np.log(grid["missingness_odds_ratio"].to_numpy(dtype=float))
+    grid = grid.dropna(subset=["ci_low", "ci_high"]).sort_values(column)
+    points = grid[column].to_numpy(dtype=float)
+    points = np.log(points) if log else points
     crossings = [
-        tilt[i] + (tilt[i + 1] - tilt[i]) * limit[i] / (limit[i] - limit[i + 1])
+        points[i] + (points[i + 1] - points[i]) * limit[i] / (limit[i] - limit[i + 1])
         for limit in (grid["ci_low"].to_numpy(), grid["ci_high"].to_numpy())
         for i in np.flatnonzero((limit[:-1] > 0) != (limit[1:] > 0))
     ]
     sides = ([c for c in crossings if c < 0], [c for c in crossings if c >= 0])
-    return [float(np.exp(min(side, key=abs))) for side in sides if side]
+    nearest = [min(side, key=abs) for side in sides if side]
+    return [float(np.exp(point) if log else point) for point in nearest]

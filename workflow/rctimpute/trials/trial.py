@@ -1,189 +1,241 @@
-"""A trial's units, coded and then tallied into the table of counts."""
+"""A trial's columns, given their roles: the units to analyze, and the model on them."""
 
-import math
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
-from rctimpute.completed import Model
-from rctimpute.counts import Bools, Counts, Ints, Pattern
-from rctimpute.errors import InputError, suggestion
-from rctimpute.estimation.formula import Variable, build_model
-from rctimpute.reading.labels import fold
+from rctimpute.counts import Bools, Ints
+from rctimpute.errors import InputError, listing
+from rctimpute.estimation.design import build_model
+from rctimpute.estimation.formula import Term
 from rctimpute.spelling import option
 from rctimpute.trials import coding
 from rctimpute.trials.coding import Coded
-from rctimpute.trials.columns import load
+from rctimpute.trials.columns import load, named
 from rctimpute.trials.options import Options
+from rctimpute.trials.outcomes import Response, read_outcome
+from rctimpute.units import ARM, Column, UnitModel, Units
 
-MOST_CELLS = 250_000
-MOST_TERMS = 100
+MOST_ARMS = 20
 
 
 @dataclass(frozen=True)
 class Trial:
-    """The table has an axis per incomplete covariate, then one for all the complete ones.
+    """Coded columns hold the rows of `units`, with the levels as the data spell them."""
 
-    That last axis runs over the combinations that occur, so complete covariates cost little.
-    """
-
-    data: pd.DataFrame
-    kept: Bools  # rows of `data` with an outcome and an arm
-    left_out: dict[str, int]
-    outcome: Coded
+    whole: Callable[[], pd.DataFrame]  # every row and column of the data
+    kept: Bools  # the rows that are analyzed
+    left_out: dict[str, int]  # by what they lack
+    response: Response  # in every row
     arm: Coded
     covariates: list[Coded]
-    incomplete: list[Coded]
-    profiles: dict[Pattern, tuple[Ints, Ints]]  # the units of each pattern, and their flat cells
-    counts: Counts
-    model: Model
+    auxiliaries: list[Coded]
+    units: Units
+    model: UnitModel
+    notes: list[str]
     warnings: list[str]
 
-    def covariate(self, name: str, option: str) -> Coded:
-        return _named(name, {coded.name: coded for coded in self.covariates}, option, "covariates")
+    @property
+    def arm_terms(self) -> list[str]:
+        """The treatment's own coefficients."""
+        columns = zip(self.model.terms, self.model.columns, strict=True)
+        return [term for term, column in columns if [p.variable for p in column] == [ARM]]
 
-
-def _named(name: str, choices: Mapping[str, Any], option: str, among: str) -> Any:
-    for choice in sorted(choices, key=lambda choice: choice != name):
-        if fold(choice) == fold(name):
-            return choices[choice]
-    raise InputError(
-        f"{option} names {name!r}, which is not among the model's {among}. "
-        + (suggestion(str(name), choices) if choices else "It has none.")
-    )
+    @property
+    def treatment_terms(self) -> list[str]:
+        """Those, and its interactions."""
+        columns = zip(self.model.terms, self.model.columns, strict=True)
+        return [term for term, column in columns if any(p.variable == ARM for p in column)]
 
 
 def prepare(data: Any, options: Options) -> Trial:
     columns, formula = load(data, options), options.formula
-    names = {name: column.name for name, column in columns.coded.items()}
-    coded = {column.name: column for column in columns.coded.values()}
-    if sum(column == names[formula.outcome] for column in names.values()) > 1:
-        raise InputError(f"The outcome {formula.outcome!r} is on both sides of the model.")
-    variables = {names[name]: names[name] for name in formula.variables}
-    treatment = _named(options.treatment, variables, "The treatment", "variables")
-    others = {name: name for name in variables if name != treatment}
+    coded = columns.coded
+    terms = formula.renamed({name: column.name for name, column in coded.items()})
+    variables = {coded[name].name: coded[name] for name in formula.variables}
+    treatment = named(options.treatment, variables, "The treatment", "variables")
+    _check_roles(coded, options, terms, treatment)
+
+    response, arm = read_outcome(coded, options), _arms(variables.pop(treatment), options)
+    cluster = coded[options.cluster] if options.cluster else None
+    kept, left_out = _rows(response, arm, cluster, options.impute_outcome)
+    _check_variation(arm, kept, response)
+    arm = arm.on_rows(kept)
+    covariates = _covariates(variables, terms, kept, options)
+    auxiliaries = [_covariate(coded[name], "auto", kept, None) for name in options.auxiliary]
+    units = Units(
+        tuple(map(_column, covariates)),
+        Column(arm.name, arm.codes, arm.labels, named_by_level=len(arm.keys) > 2),
+        response.outcome.take(kept),
+        tuple(map(_column, auxiliaries)),
+        _clusters(cluster, kept, arm) if cluster else None,
+    )
+    model, doubts = _model(terms, units, options)
+    used = (arm, *covariates, *auxiliaries)
+    notes = [*columns.notes, *(text for column in covariates for text in column.notes)]
+    warnings = [*columns.warnings, *response.warnings, *(w for c in used for w in c.warnings)]
+    return Trial(
+        columns.whole, kept, left_out, response, arm, covariates, auxiliaries, units, model,
+        notes, warnings + doubts,
+    )  # fmt: skip
+
+
+def _check_roles(
+    coded: dict[str, Coded], options: Options, terms: tuple[Term, ...], treatment: str
+) -> None:
+    on_the_right = {factor.name for term in terms for factor in term}
+    outcome = {
+        coded[name].name for name in (options.formula.outcome, options.formula.event) if name
+    }
+    for name in outcome & on_the_right:
+        raise InputError(f"The outcome {name!r} is on both sides of the model. Take one out.")
+    for name in {coded[name].name for name in options.auxiliary} & (outcome | on_the_right):
+        raise InputError(
+            f"{name!r} is in the model, so it helps to impute already. "
+            f"Take it out of {option('auxiliary')}."
+        )
+    for factor in (f for term in terms for f in term if f.name == treatment and f.function):
+        raise InputError(f"The arms are levels, so {factor.label} cannot be used. Write it plain.")
+
+
+def _arms(column: Coded, options: Options) -> Coded:
+    if len(column.keys) > MOST_ARMS:
+        raise InputError(
+            f"The treatment {column.name!r} has {len(column.keys)} levels, and the limit is "
+            f"{MOST_ARMS} arms. Check that it is the right column."
+        )
+    if len(column.keys) > 2:
+        if options.treated is not None:
+            raise InputError(
+                f"The treatment {column.name!r} has {len(column.keys)} levels: "
+                f"{listing(column.labels)}. If they are all arms, name one with "
+                f"{option('control')} in place of {option('treated')}. Else correct a misspelt "
+                f"level, or name codes for missing with {option('missing')}."
+            )
+        return coding.control_first(column, options.control)
+    treated = options.treated
+    if options.control is not None and len(column.keys) == 2:
+        other = 1 - column.level(options.control, option("control"))
+        if treated is not None and column.level(treated, option("treated")) != other:
+            raise InputError(f"{option('treated')} and {option('control')} name one arm. Keep one.")
+        return column.starting_with(1 - other)
+    return coding.as_binary(column, "treatment", treated, "treated")
+
+
+def _rows(
+    response: Response, arm: Coded, cluster: Coded | None, impute_outcome: bool
+) -> tuple[Bools, dict[str, int]]:
+    """The rows to analyze, and how many of the others lack what. Each is counted once."""
+    lacking = {
+        "outcome": response.unusable | (response.outcome.missing & (not impute_outcome)),
+        "arm": arm.codes < 0,
+    } | ({"cluster": cluster.codes < 0} if cluster else {})
+    kept, left_out = np.ones(len(arm.codes), dtype=bool), {}
+    for what, rows in lacking.items():
+        left_out[what] = int((kept & rows).sum())
+        kept &= ~rows
+    return kept, left_out
+
+
+def _check_variation(arm: Coded, kept: Bools, response: Response) -> None:
+    outcome = response.outcome
+    known = kept & ~outcome.missing
+    sizes = np.bincount(arm.codes[known], minlength=len(arm.keys))
+    check = f"Check the data, and the codes given to {option('missing')}."
+    for name, varies in (
+        (response.column.name, len(np.unique(outcome.values[known])) > 1),
+        (arm.name, np.count_nonzero(sizes) > 1),
+    ):
+        if not varies:
+            raise InputError(
+                f"Among the rows with both an outcome and an arm, {name!r} does not vary. {check}"
+            )
+    if outcome.event is not None and not outcome.event[known].any():
+        raise InputError(f"No row that is analyzed has the event. {check}")
+    if sizes.min() < 2:
+        label = arm.labels[sizes.argmin()]
+        raise InputError(
+            f"The arm {label!r} of {arm.name!r} has {('no unit', 'one unit')[sizes.min()]} with an "
+            "outcome, and needs at least two. Correct it if it is misspelt, or leave its rows "
+            f"out with {option('missing_in', {arm.name: label})}."
+        )
+
+
+def _covariates(
+    variables: dict[str, Coded], terms: tuple[Term, ...], kept: Bools, options: Options
+) -> list[Coded]:
     reference, bins = (
-        {_named(name, others, option(key), "covariates"): value for name, value in given.items()}
+        {named(name, variables, option(key), "covariates"): value for name, value in given.items()}
         for key, given in (("reference", options.reference), ("bins", options.bins))
     )
-    warnings = list(columns.warnings)
-    outcome, arm = coded[names[formula.outcome]], coded[treatment]
-    outcome = coding.as_binary(outcome, "outcome", options.event, "event")
-    arm = coding.as_binary(arm, "treatment", options.treated, "treated")
-    kept = (outcome.codes >= 0) & (arm.codes >= 0)
-    left_out = {
-        "outcome": int((outcome.codes < 0).sum()),
-        "arm": int(((arm.codes < 0) & (outcome.codes >= 0)).sum()),
-    }
-    outcome, arm = outcome.on_rows(kept), arm.on_rows(kept)
-    for column in (outcome, arm):
-        if len(column.keys) < 2:
+    found = []
+    for name, column in variables.items():
+        uses = [factor for term in terms for factor in term if factor.name == name]
+        as_number = next((factor.label for factor in uses if factor.function), None)
+        as_levels = name in bins or any(factor.categorical for factor in uses)
+        if as_number and as_levels:
             raise InputError(
-                f"Among the rows with both an outcome and an arm, {column.name!r} does not vary. "
-                "Check the data, and the codes given to --missing."
+                f"{as_number} makes {name!r} a number, but C() or {option('bins')} makes it a "
+                "category. Keep one."
             )
-    categorical = {names[name] for name in formula.categorical}
-    covariates = [
-        coding.as_covariate(
-            (coding.cut(coded[x], bins[x], kept) if x in bins else coded[x]).on_rows(kept),
-            "factor" if x in categorical else "auto",
-            reference.get(x),
-        )
-        for x in others
-    ]
-    for column in (column for column in covariates if column.numeric):
-        raise InputError(f"{column.name!r} looks continuous. Cut it with --bins {column.name}=4.")
-    warnings += [text for column in (outcome, arm, *covariates) for text in column.warnings]
-
-    incomplete = [column for column in covariates if (column.codes < 0).any()]
-    complete = [column for column in covariates if (column.codes >= 0).all()]
-    combination, example = _combinations([column.codes for column in complete], len(arm.codes))
-    levels = (*(len(column.keys) for column in incomplete), len(example))
-    profiles = _profiles(incomplete, [combination, arm.codes, outcome.codes], levels)
-    counts = Counts({d: _tally(d, cells, levels) for d, (_, cells) in profiles.items()})
-
-    grid = np.indices((*levels, 2), sparse=True)
-    in_cells = {column.name: grid[axis] for axis, column in enumerate(incomplete)}
-    in_cells |= {column.name: column.codes[example][grid[-2]] for column in complete}
-    described = {
-        x.name: Variable(x.name, x.labels, in_cells[x.name], x.keys != (0, 1)) for x in covariates
-    } | {arm.name: Variable(arm.name, arm.labels, grid[-1], named_by_level=False)}
-    terms = [tuple(dict.fromkeys(names[name] for name in term)) for term in formula.terms]
-    _check_terms(terms, described)
-    modifier = options.modifier and _named(options.modifier, others, "--modifier", "covariates")
-    model = build_model(terms, described, levels, options.marginal, modifier)
-    if modifier and not any({arm.name, modifier} <= set(term) for term in terms):
-        warnings.append(
-            f"The model gives every level of {modifier!r} the same odds ratio, so the effects "
-            f"within them cannot show modification. Add '+ {arm.name}:{modifier}'."
-        )
-    if arm.name not in model.terms:
-        raise InputError(f"The model has no term for {arm.name!r} alone. Add '+ {arm.name}'.")
-    return Trial(
-        columns.whole(),
-        kept,
-        left_out,
-        outcome,
-        arm,
-        covariates,
-        incomplete,
-        profiles,
-        counts,
-        model,
-        warnings,
-    )
+        if name in bins:
+            column = coding.cut(column, bins[name], kept)
+        kind: Any = "number" if as_number else "factor" if as_levels else "auto"
+        found.append(_covariate(column, kind, kept, reference.get(name)))
+    return found
 
 
-def _combinations(columns: list[Ints], units: int) -> tuple[Ints, Ints]:
-    """Number the distinct rows. Returns each unit's number, and one unit for each number."""
-    number = np.zeros(units, dtype=np.int64)
-    for codes in columns:
-        number = pd.factorize(number * (codes.max() + 1) + codes, sort=True)[0]
-    example = np.empty(number.max() + 1, dtype=np.int64)
-    example[number] = np.arange(units)
-    return number, example
+def _covariate(
+    column: Coded, kind: Literal["auto", "factor", "number"], kept: Bools, reference: Any
+) -> Coded:
+    analyzed = column.on_rows(kept)
+    if kind == "number" or (kind == "auto" and analyzed.looks_continuous):
+        if reference is not None:
+            raise InputError(
+                f"{column.name!r} enters the model as a number, so it has no reference level. "
+                f"Write C({column.name}), or take it out of {option('reference')}."
+            )
+        analyzed = replace(analyzed, warnings=column.warnings)  # A number has no levels to lose.
+    return coding.as_covariate(analyzed, kind, reference)
 
 
-def _observed_shape(pattern: Pattern, levels: tuple[int, ...]) -> tuple[int, ...]:
-    return (*(1 if missing else size for missing, size in zip(pattern, levels, strict=True)), 2, 2)
+def _column(coded: Coded) -> Column:
+    if coded.numeric:
+        return Column(coded.name, coded.codes, values=np.array(coded.keys, dtype=float))
+    return Column(coded.name, coded.codes, coded.labels, named_by_level=coded.keys != (0, 1))
 
 
-def _profiles(
-    incomplete: list[Coded], rest: list[Ints], levels: tuple[int, ...]
-) -> dict[Pattern, tuple[Ints, Ints]]:
-    missing = [(column.codes < 0).astype(np.int64) for column in incomplete]
-    number, example = _combinations(missing, len(rest[0]))
-    cells = math.prod(levels) * len(example)
-    if cells > MOST_CELLS:
-        raise InputError(
-            f"The covariates have {math.prod(levels):,} combinations of levels in {len(example):,} "
-            f"patterns of missingness: {cells:,} cells, and the limit is {MOST_CELLS:,}. "
-            "Use fewer covariates, or merge levels."
-        )
-    nobody = np.empty(0, dtype=np.int64)
-    profiles = {(False,) * len(levels): (nobody, nobody)}
-    for index, unit in enumerate(example):
-        pattern = (*(bool(flags[unit]) for flags in missing), False)
-        units = np.flatnonzero(number == index)
-        position = [np.maximum(column.codes[units], 0) for column in incomplete]
-        position += [codes[units] for codes in rest]
-        flat = np.ravel_multi_index(position, _observed_shape(pattern, levels))
-        profiles[pattern] = units, np.asarray(flat)
-    return profiles
+def _clusters(column: Coded, kept: Bools, arm: Coded) -> Ints:
+    clusters = np.unique(column.codes[kept], return_inverse=True)[1]
+    for code, label in enumerate(arm.labels):
+        if len(np.unique(clusters[arm.codes == code])) < 2:
+            raise InputError(
+                f"The arm {label!r} lies in one cluster of {column.name!r}, so the variance "
+                "between clusters cannot be estimated. Name another column, or leave out "
+                f"{option('cluster')}."
+            )
+    return clusters
 
 
-def _tally(pattern: Pattern, cells: Ints, levels: tuple[int, ...]) -> Ints:
-    shape = _observed_shape(pattern, levels)
-    return np.bincount(cells, minlength=math.prod(shape)).reshape(*shape, 1)
-
-
-def _check_terms(terms: list[tuple[str, ...]], variables: Mapping[str, Variable]) -> None:
-    size = 1 + sum(math.prod(len(variables[x].levels) - 1 for x in term) for term in terms)
-    if size > MOST_TERMS:
-        raise InputError(
-            f"The model has {size:,} coefficients, and the limit is {MOST_TERMS}. "
-            "Use fewer interactions, or merge levels."
-        )
+def _model(terms: tuple[Term, ...], units: Units, options: Options) -> tuple[UnitModel, list[str]]:
+    arm, doubts = units.arm.name, []
+    if not any([factor.name for factor in term] == [arm] for term in terms):
+        raise InputError(f"The model has no term for {arm!r} alone. Add '+ {arm}'.")
+    covariates, modifier = {column.name: column for column in units.covariates}, None
+    if options.modifier:
+        modifier = named(options.modifier, covariates, option("modifier"), "covariates")
+        if covariates[modifier].values is not None:
+            raise InputError(
+                f"{option('modifier')} needs levels, and {modifier!r} is a number. Cut it with "
+                f"{option('bins', {modifier: 3})}."
+            )
+        if not any({arm, modifier} <= {factor.name for factor in term} for term in terms):
+            doubts.append(
+                f"The model gives the treatment one coefficient at every level of {modifier!r}, so "
+                f"the effects within them cannot show modification. Add '+ {arm}:{modifier}'."
+            )
+    family = units.outcome.family
+    return build_model(terms, units.variables, family, options.marginal, modifier), doubts

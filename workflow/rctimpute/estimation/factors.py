@@ -1,0 +1,86 @@
+"""What a formula may do to one column: C(x), I(x), log(x), sqrt(x), powers, offsets and Surv."""
+
+import re
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from rctimpute.counts import Floats
+from rctimpute.errors import InputError
+from rctimpute.spelling import option
+
+NAME = r"`[^`]+`|[\w.]+"
+_NUMBER = r"[0-9]{1,9}(?:\.[0-9]{0,9})?|\.[0-9]{1,9}"
+_CATEGORY = re.compile(r"(?:C|factor|as\.factor)\s*\(\s*(`[^`]+`|[^`,\s][^`,]*?)\s*\)")
+_FUNCTION = re.compile(rf"(?:np\.)?(log|sqrt)\s*\(\s*({NAME})\s*(?:\+\s*({_NUMBER})\s*)?\)")
+_POWER = re.compile(rf"I\s*\(\s*({NAME})\s*(?:(?:\*\*|\^)\s*(-?(?:{_NUMBER}))\s*)?\)")
+_OFFSET = re.compile(r"offset\s*\((.+)\)", re.DOTALL)
+_SURVIVAL = re.compile(rf"Surv\s*\(\s*({NAME})\s*,\s*({NAME})\s*(?:==\s*([^\s,][^,]*?)\s*)?\)")
+
+
+@dataclass(frozen=True)
+class Factor:
+    name: str
+    function: str = ""  # "I", "log" or "sqrt", each of which makes the column a number
+    power: float = 1.0
+    shift: float = 0.0
+    is_offset: bool = False
+    categorical: bool = field(default=False, compare=False)  # written C(name)
+
+    @property
+    def label(self) -> str:
+        inside = self.name + (f" + {self.shift:g}" if self.shift else "")
+        inside += f"**{self.power:g}" if self.power != 1 else ""
+        return f"{self.function}({inside})" if self.function else self.name
+
+    def named(self, name: str) -> "Factor":
+        return replace(self, name=name)
+
+    def __call__(self, values: Floats) -> Floats:
+        with np.errstate(all="ignore"):
+            shifted = values + self.shift
+            result = {"log": np.log, "sqrt": np.sqrt}.get(self.function, np.asarray)(shifted)
+            result = result**self.power
+        if not np.isfinite(result).all():
+            raise InputError(
+                f"{self.label} has no value where {self.name!r} is "
+                f"{values[~np.isfinite(result)][0]:g}. Name that value with {option('missing')} if "
+                f"it means missing, or write another form, such as log({self.name} + 1)."
+            )
+        return result
+
+
+def _unquoted(name: str) -> str:
+    return name[1:-1] if name.startswith("`") else name
+
+
+def read_factor(text: str) -> Factor:
+    text = text.strip()
+    if re.fullmatch(NAME, text):
+        return Factor(_unquoted(text))
+    if match := _CATEGORY.fullmatch(text):
+        return Factor(_unquoted(match[1]), categorical=True)
+    if match := _FUNCTION.fullmatch(text):
+        return Factor(_unquoted(match[2]), match[1], shift=float(match[3] or 0))
+    if (match := _POWER.fullmatch(text)) and float(match[2] or 1):
+        return Factor(_unquoted(match[1]), "I", power=float(match[2] or 1))
+    if match := _OFFSET.fullmatch(text):
+        return replace(read_factor(match[1]), is_offset=True)
+    raise InputError(
+        f"The model computes {text!r}, but takes only columns, C(x), I(x), I(x**2), log(x), "
+        "log(x + 1), sqrt(x) and offset(log(x)). Add it to the data as a column, or put "
+        "`backticks` around it if it is one."
+    )
+
+
+def read_response(text: str) -> tuple[Factor, str | None, str | None]:
+    """The outcome; and for a time, the column of events and any level that is the event."""
+    if match := _SURVIVAL.fullmatch(text):
+        level = match[3] and match[3].strip("'\"")
+        return Factor(_unquoted(match[1])), _unquoted(match[2]), level
+    if re.match(r"Surv\s*\(", text):
+        raise InputError(
+            f"{text!r} is not of the form Surv(time, event) or Surv(time, status == 2). "
+            "Delayed entry and intervals are not supported."
+        )
+    return read_factor(text), None, None

@@ -1,0 +1,146 @@
+"""What every family of outcome provides. Nothing else on units knows which family it serves."""
+
+import copy
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import ClassVar, Literal, Self
+
+import numpy as np
+
+from rctimpute.counts import Bools, Floats, Ints
+from rctimpute.estimation.newton import Derivatives, regularized
+from rctimpute.estimation.stacked import Stacked
+from rctimpute.units import Outcome
+
+Density = Callable[[Ints, Floats], Floats]
+"""Some units' log-likelihoods at linear predictors with axes (batch, candidate, unit)."""
+
+
+class Family(ABC):
+    """A family's likelihood on given outcomes. Parameters are the coefficients, then its own."""
+
+    regression: ClassVar[str]  # as in "analyzed by logistic regression"
+    coefficient: ClassVar[str]  # what the treatment's coefficient is
+    ratio: ClassVar[str | None] = None  # what its exponential is
+    marginal: ClassVar[tuple[str, ...]] = ()  # the standardized difference, and any log ratio
+    holds: ClassVar[Literal["two levels", "ordered levels", "numbers", "times"]] = "numbers"
+    expects: ClassVar[str] = "numbers"  # the values that `allows` allows
+    shift: ClassVar[str | None] = None  # what `shifted` moves; None if it is never imputed
+    intercept: ClassVar[bool] = True
+    takes_offset: ClassVar[bool] = False
+    takes_firth: ClassVar[bool] = False
+    profiled: ClassVar[bool] = False  # whether single fits get profile intervals by default
+    robust: ClassVar[bool] = False  # whether standard errors are robust by default
+    estimates_dispersion: ClassVar[bool] = False  # and so has Student's intervals
+
+    scale = 1.0  # the unit in which the coefficients are fitted
+
+    def __init__(self, outcome: Outcome) -> None:
+        self.outcome = outcome
+        self.y = outcome.values[None]  # (batch or 1, unit)
+        self.observed = outcome.values[~outcome.missing]
+        self.offset = 0.0 if outcome.offset is None else outcome.offset
+
+    def completed(self, values: Floats) -> Self:
+        """The same family, on outcomes with axes (batch, unit) that have been imputed."""
+        filled = copy.copy(self)
+        filled.y = values
+        return filled
+
+    @staticmethod
+    def allows(values: Floats) -> Bools:
+        return np.isfinite(values)
+
+    @abstractmethod
+    def start(self, columns: int) -> Floats:
+        """The parameters of the model without covariates."""
+
+    @abstractmethod
+    def derivatives(self, design: Stacked, theta: Floats) -> Derivatives: ...
+
+    @abstractmethod
+    def scores(self, design: Stacked, theta: Floats) -> tuple[Floats, Floats]:
+        """Each unit's score (batch, parameter, unit), and its weight (batch, unit) in the fit."""
+
+    @abstractmethod
+    def density(self, predictor: Floats, theta: Floats, rng: np.random.Generator) -> Density:
+        """The likelihood that weights imputations. `predictor` is every unit's present one."""
+
+    def dispersion(self, predictor: Floats, rank: Floats | int) -> Floats:
+        """By how much the inverse information understates the variance. Axes: (batch)."""
+        return np.ones(len(predictor))
+
+    def spread(self, design: Stacked, theta: Floats) -> Floats:
+        """The same for the draws of a sampler, which must allow for overdispersion too."""
+        return np.ones(len(theta))
+
+    def score_alone(self, design: Stacked) -> Callable[[Floats], Floats] | None:
+        """The score as a function of the parameters, where that costs less than `derivatives`."""
+        return None
+
+    def features(self, values: Floats) -> list[Floats]:
+        """The outcome as it predicts covariates. It is itself imputed on the first scale."""
+        return [values]
+
+    def companions(self) -> list[Floats]:
+        """What predicts beside the outcome, and is never missing."""
+        return [part for part in (self.outcome.event, self.outcome.offset) if part is not None]
+
+    def events(self) -> Floats | None:
+        """1 for a unit with the event, in a family that has events."""
+        return self.outcome.event
+
+    def shifted(
+        self, imputed: Floats, by: float, chances: Floats | None, rng: np.random.Generator
+    ) -> Floats:
+        """Imputed outcomes, moved away from MAR."""
+        return imputed + by
+
+
+class Canonical(Family):
+    """A generalized linear model with its canonical link."""
+
+    @abstractmethod
+    def mean(self, predictor: Floats) -> Floats: ...
+
+    @abstractmethod
+    def variance(self, mean: Floats) -> Floats:
+        """It is also the slope of the mean in the predictor."""
+
+    @abstractmethod
+    def log_likelihood(self, y: Floats, predictor: Floats) -> Floats: ...
+
+    def skewness(self, mean: Floats) -> Floats:
+        """The slope of the log variance in the predictor, which Firth's penalty needs."""
+        return np.zeros(mean.shape)
+
+    def derivatives(self, design: Stacked, theta: Floats) -> Derivatives:
+        predictor, y = design.times(theta) + self.offset, self.y / self.scale
+        mean = self.mean(predictor)
+        value = self.log_likelihood(y, predictor).sum(axis=1)
+        return value, design.transposed_times(y - mean), self.information(design, mean)
+
+    def score_alone(self, design: Stacked) -> Callable[[Floats], Floats]:
+        y = self.y / self.scale
+        return lambda theta: design.transposed_times(
+            y - self.mean(design.times(theta) + self.offset)
+        )
+
+    def information(self, design: Stacked, mean: Floats) -> Floats:
+        return design.crossproduct(self.variance(mean))
+
+    def penalized(self, design: Stacked, theta: Floats) -> Derivatives:
+        """With Firth's penalty, which acts like extra data in proportion to each leverage."""
+        value, score, information = self.derivatives(design, theta)
+        mean, rows = self.mean(design.times(theta) + self.offset), design.dense()
+        weights, information = self.variance(mean), regularized(information)
+        leverage = np.clip(weights * (rows * (np.linalg.inv(information) @ rows)).sum(axis=1), 0, 1)
+        return (
+            value + np.linalg.slogdet(information)[1] / 2,
+            score + design.transposed_times(leverage * self.skewness(mean) / 2),
+            design.crossproduct(weights * (1 + leverage)),
+        )
+
+    def scores(self, design: Stacked, theta: Floats) -> tuple[Floats, Floats]:
+        mean = self.mean(design.times(theta) + self.offset)
+        return design.dense() * (self.y / self.scale - mean)[:, None], self.variance(mean)

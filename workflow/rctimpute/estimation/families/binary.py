@@ -1,0 +1,51 @@
+"""Logistic regression."""
+
+import numpy as np
+
+from rctimpute.counts import Floats
+from rctimpute.estimation.families.base import Canonical, Density
+from rctimpute.estimation.logistic import expit
+from rctimpute.estimation.standardization import LOG_RISK_RATIO, RISK_DIFFERENCE
+
+
+class Binary(Canonical):
+    regression = "logistic regression"
+    coefficient = "log odds ratio"
+    ratio = "odds ratio"
+    marginal = (RISK_DIFFERENCE, LOG_RISK_RATIO)
+    holds = "two levels"
+    shift = "log odds"
+    takes_firth = True
+    profiled = True
+
+    def start(self, columns: int) -> Floats:
+        share = (self.observed.sum() + 0.5) / (len(self.observed) + 1)
+        return np.log(share / (1 - share)) * (np.arange(columns) == 0)
+
+    def mean(self, predictor: Floats) -> Floats:
+        return expit(predictor)
+
+    def variance(self, mean: Floats) -> Floats:
+        return mean * (1 - mean)
+
+    def skewness(self, mean: Floats) -> Floats:
+        return 1 - 2 * mean
+
+    def log_likelihood(self, y: Floats, predictor: Floats) -> Floats:
+        return np.log(expit((2 * y - 1) * predictor))
+
+    def density(self, predictor: Floats, theta: Floats, rng: np.random.Generator) -> Density:
+        return lambda units, candidates: self.log_likelihood(self.y[:, None, units], candidates)
+
+    def events(self) -> Floats:
+        return self.outcome.values
+
+    def shifted(
+        self, imputed: Floats, by: float, chances: Floats | None, rng: np.random.Generator
+    ) -> Floats:
+        """Recover the uniform number behind each draw, and compare it with the moved chance."""
+        assert chances is not None
+        spot = rng.random(imputed.shape)
+        uniform = np.where(imputed == 1, spot * chances, chances + spot * (1 - chances))
+        odds = chances * np.exp(min(by, 700))
+        return 1.0 * (uniform < odds / (odds + 1 - chances)) if by else imputed

@@ -1,0 +1,65 @@
+"""Poisson regression, with an offset for the exposure."""
+
+import numpy as np
+
+from rctimpute.counts import Bools, Floats, Ints
+from rctimpute.estimation.families.base import Canonical, Density
+from rctimpute.estimation.stacked import Stacked
+
+
+class Count(Canonical):
+    regression = "Poisson regression"
+    coefficient = "log rate ratio"
+    ratio = "rate ratio"
+    marginal = ("rate difference", "log rate ratio")
+    expects = "whole numbers from 0"
+    shift = "log rate"
+    takes_offset = True
+    takes_firth = True
+    robust = True
+
+    @staticmethod
+    def allows(values: Floats) -> Bools:
+        return (values >= 0) & (values == np.round(values))
+
+    def start(self, columns: int) -> Floats:
+        rate = (self.observed.mean() + 0.01) / np.mean(np.exp(self.offset))
+        return np.log(rate) * (np.arange(columns) == 0)
+
+    def mean(self, predictor: Floats) -> Floats:
+        return np.exp(np.minimum(predictor, 100))
+
+    def variance(self, mean: Floats) -> Floats:
+        return mean
+
+    def skewness(self, mean: Floats) -> Floats:
+        return np.ones(mean.shape)
+
+    def log_likelihood(self, y: Floats, predictor: Floats) -> Floats:
+        return y * predictor - self.mean(predictor)
+
+    def spread(self, design: Stacked, theta: Floats) -> Floats:
+        mean = self.mean(design.times(theta) + self.offset)
+        return np.maximum(((self.y - mean) ** 2).sum(axis=1) / mean.sum(axis=1), 1)
+
+    def density(self, predictor: Floats, theta: Floats, rng: np.random.Generator) -> Density:
+        """Negative binomial: under Poisson's law, imputations would explain the overdispersion."""
+        offset = np.broadcast_to(self.offset, predictor.shape[1])
+        mean = self.mean(predictor + offset)
+        # The moment estimate of a in Var = mean + a mean², with the weights of Pearson's statistic.
+        excess = (((self.y - mean) ** 2 - self.y) / (mean + 0.1)).sum(axis=1)
+        spread = np.maximum(excess / (mean**2 / (mean + 0.1)).sum(axis=1), 1e-6)[:, None, None]
+
+        def log_density(units: Ints, candidates: Floats) -> Floats:
+            y, log_mean = self.y[:, None, units], candidates + offset[units]
+            return y * log_mean - (y + 1 / spread) * np.log1p(spread * self.mean(log_mean))
+
+        return log_density
+
+    def features(self, values: Floats) -> list[Floats]:
+        return [np.sqrt(values), np.log1p(values)]
+
+    def shifted(
+        self, imputed: Floats, by: float, chances: Floats | None, rng: np.random.Generator
+    ) -> Floats:
+        return imputed * np.exp(min(by, 50))

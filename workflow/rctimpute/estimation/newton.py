@@ -1,0 +1,71 @@
+"""Newton's method on a batch of concave problems, for any outcome family."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from rctimpute.counts import Bools, Floats
+
+TOLERANCE = 1e-10
+_ITERATIONS, _HALVINGS = 100, 30
+
+Derivatives = tuple[Floats, Floats, Floats]
+"""The log-likelihood (batch), score (batch, parameter) and information (batch, *parameter * 2)."""
+Objective = Callable[[Floats], Derivatives]
+
+
+def apply(matrices: Floats, vectors: Floats) -> Floats:
+    return (matrices @ vectors[..., None])[..., 0]
+
+
+def regularized(information: Floats) -> Floats:
+    """The ridge is at rounding level: it only keeps an unidentified term from raising."""
+    typical = np.median(np.diagonal(information, axis1=1, axis2=2), axis=1)[:, None]
+    ridge = 1e-13 * (np.diagonal(information, axis1=1, axis2=2) + typical + 1)
+    return information + ridge[:, None] * np.eye(information.shape[-1])
+
+
+def maximize(
+    objective: Objective, start: Floats, tolerance: float = TOLERANCE
+) -> tuple[Floats, Derivatives, Bools]:
+    """The maximum, the derivatives there, and whether it was reached. Bad steps are halved."""
+    theta, found = start, objective(start)
+    for _ in range(_ITERATIONS):
+        value, score, information = found
+        step = np.linalg.solve(regularized(information), score[..., None])[..., 0]
+        decrement = (step * score).sum(axis=1)
+        if not (decrement > tolerance).any():
+            break
+        step[~(decrement > tolerance)] = 0
+        for _ in range(_HALVINGS):
+            found = objective(theta + step)
+            worse = ~(found[0] >= value - 1e-11 * (1 + np.abs(value)))
+            if not worse.any():
+                break
+            step[worse] /= 2
+        theta = theta + step
+    # Rounding can hold a singular problem just above the tolerance.
+    return theta, found, decrement < 1e4 * tolerance
+
+
+@dataclass(frozen=True)
+class Curvature:
+    """The information, split into the directions that the data determine and those they do not."""
+
+    root: Floats  # R with RR' the pseudo-inverse: (batch, parameter, direction)
+    flat: Floats  # the directions of collinearity or separation, likewise
+    rank: Floats  # (batch)
+
+    @classmethod
+    def of(cls, information: Floats) -> "Curvature":
+        """Columns must be scaled to a range near 1. Separation then leaves eigenvalues of 1e-10."""
+        values, vectors = np.linalg.eigh(information)
+        known = values > np.maximum(1e-7, 1e-11 * values[:, -1:])
+        scale = known / np.sqrt(np.where(known, values, 1))
+        return cls(vectors * scale[:, None], vectors * ~known[:, None], known.sum(axis=1) * 1.0)
+
+    def determines(self, contrasts: Floats) -> Bools:
+        """Contrasts have axes (batch, quantity, leading parameter)."""
+        lost = contrasts @ self.flat[:, : contrasts.shape[-1]]
+        return (lost**2).sum(axis=-1) < 1e-10 * (contrasts**2).sum(axis=-1)

@@ -1,0 +1,168 @@
+"""A trial unit by unit, which can hold any covariate, any outcome and any number of arms.
+
+Every variable is a column of codes into its distinct values, so a number is imputed, and enters a
+design, in the same way as a category. Batch axes come first and units last, as BLAS likes them.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from rctimpute.counts import Bools, Floats, Ints, Strata
+
+ARM = -1
+"""The arm's place in `Units.variables`."""
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    codes: Ints  # (unit), and -1 where missing
+    labels: tuple[str, ...] = ()  # of a category's levels, the reference first
+    values: Floats | None = None  # of a number: its distinct values, rising
+    named_by_level: bool = False  # whether its terms read "name[level]" or just "name"
+
+    @classmethod
+    def of_numbers(cls, name: str, numbers: Floats) -> "Column":
+        """NaN is missing."""
+        known = ~np.isnan(numbers)
+        values = np.unique(numbers[known])
+        return cls(name, np.where(known, np.searchsorted(values, numbers), -1), values=values)
+
+    @property
+    def size(self) -> int:
+        return len(self.labels if self.values is None else self.values)
+
+    @property
+    def missing(self) -> Bools:
+        return self.codes < 0
+
+    def take(self, rows: Bools | Ints) -> "Column":
+        return replace(self, codes=self.codes[rows])
+
+
+@dataclass(frozen=True)
+class Outcome:
+    family: str
+    values: Floats  # a number, a time, or a level's rank from 0; NaN where it is to be imputed
+    event: Floats | None = None  # 0 where a time is censored
+    offset: Floats | None = None
+
+    @property
+    def missing(self) -> Bools:
+        return np.isnan(self.values)
+
+    def take(self, rows: Bools | Ints) -> "Outcome":
+        event, offset = (None if part is None else part[rows] for part in (self.event, self.offset))
+        return Outcome(self.family, self.values[rows], event, offset)
+
+
+@dataclass(frozen=True)
+class Units:
+    covariates: tuple[Column, ...]
+    arm: Column  # the control first
+    outcome: Outcome
+    auxiliaries: tuple[Column, ...] = ()  # they help to impute the outcome, and are not analyzed
+    clusters: Ints | None = None
+
+    def __len__(self) -> int:
+        return len(self.arm.codes)
+
+    @property
+    def variables(self) -> tuple[Column, ...]:
+        return (*self.covariates, self.arm)
+
+    @property
+    def incomplete(self) -> list[int]:
+        """The covariates that some unit lacks."""
+        return [index for index, column in enumerate(self.covariates) if column.missing.any()]
+
+    @property
+    def complete_cases(self) -> Bools:
+        return ~np.any([column.missing for column in self.variables], axis=0)
+
+    def strata(self, strata: Strata) -> Ints:
+        """Each unit's stratum, as far as the arm decides it."""
+        return self.arm.codes * (strata != "none")
+
+    def take(self, rows: Bools | Ints) -> "Units":
+        return Units(
+            tuple(column.take(rows) for column in self.covariates),
+            self.arm.take(rows),
+            self.outcome.take(rows),
+            tuple(column.take(rows) for column in self.auxiliaries),
+            None if self.clusters is None else self.clusters[rows],
+        )
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A function of one variable, such as a level's dummy or log(x)."""
+
+    variable: int
+    label: str
+    lookup: Floats  # its value at each of the variable's codes
+    form: Callable[[Floats], Floats] | None = None  # for a number, the function itself
+
+
+Product = tuple[Piece, ...]
+
+
+@dataclass(frozen=True)
+class UnitModel:
+    """The analysis model. Columns past its terms are nuisance."""
+
+    terms: tuple[str, ...]
+    columns: tuple[Product, ...]  # the intercept is the empty product
+    effects: tuple[str, ...] = ()  # the marginal ones, by group, then arm, then kind
+    groups: tuple[str, ...] = ()  # "" is everybody, and the rest are the modifier's levels
+    modifier: int | None = None
+
+    @property
+    def quantities(self) -> list[str]:
+        return [*self.terms, *self.effects]
+
+    def pieces_of(self, variable: int) -> list[Piece]:
+        found = {p.label: p for column in self.columns for p in column if p.variable == variable}
+        return list(found.values())
+
+    def membership(self, codes: Sequence[Ints]) -> list[Bools]:
+        """Whether a unit is in each group, broadcastable like its codes."""
+        levels = range(len(self.groups) - 1)
+        within = [] if self.modifier is None else [codes[self.modifier] == k for k in levels]
+        return [np.array(True), *within][: len(self.groups)]
+
+
+def evaluate(columns: Sequence[Product], codes: Sequence[Ints]) -> Floats:
+    """Codes with axes (..., unit), one array for each variable, give (..., column, unit)."""
+    *batch, units = np.broadcast_shapes(*(each.shape for each in codes))
+    matrix = np.ones((*batch, len(columns), units))
+    for index, column in enumerate(columns):
+        for piece in column:
+            matrix[..., index, :] *= piece.lookup[codes[piece.variable]]
+    return matrix
+
+
+@dataclass(frozen=True)
+class Filled:
+    """A method's result on units. Draws have axes (imputation, unit that lacks the value)."""
+
+    units: Units
+    model: UnitModel
+    draws: Mapping[int, Ints] = field(default_factory=dict)  # by covariate
+    actual: bool = True  # whether the codes drawn are real levels, and not stand-ins such as means
+    outcomes: Floats | None = None
+    chances: Floats | None = None  # with which each of two outcomes was drawn to be the second
+    auxiliaries: Mapping[int, Ints] = field(default_factory=dict)
+    # Where a sampler ran: its coefficients, with axes (term, sweep, chain), and by column the mean
+    # of the imputed values (for a category, the share of its commonest level), as (sweep, chain).
+    trace: Floats | None = field(default=None, repr=False)
+    means: Mapping[str, Floats] = field(default_factory=dict, repr=False)
+    # Pairs of columns where ICIN could not tell how the first depends on the second being missing.
+    unidentified: tuple[tuple[str, str], ...] = ()
+
+    @property
+    def imputations(self) -> int:
+        drawn = [*self.draws.values(), *([] if self.outcomes is None else [self.outcomes])]
+        return max(map(len, drawn), default=1)
