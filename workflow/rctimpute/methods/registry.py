@@ -32,7 +32,10 @@ class Method:
 
 def _kind(function: str, family: str, strata: str, **properties: Any) -> Method:
     """One of the paper's methods, whose suffix gives the strata of its imputation model."""
-    usual = {"on_units": f"on_units.{function}", "assumes_equal_missingness": strata == "none"}
+    usual: dict[str, Any] = {
+        "on_units": f"on_units.{function}",
+        "assumes_equal_missingness": strata == "none",
+    }
     return Method(function, family, {"strata": strata}, **usual | properties)
 
 
