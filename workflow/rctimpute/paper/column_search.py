@@ -30,7 +30,10 @@ def candidates(data: pd.DataFrame, name: str) -> Iterator[Role]:
     for index, column in enumerate(map(tidy, data.columns)):
         if not column or names.count(fold(column)) > 1:
             continue
-        coded = coding.code(column, data.iloc[:, index], [])
+        try:
+            coded = coding.code(column, data.iloc[:, index], [])
+        except InputError:  # Lists, or numbers that read two ways, are no binary variable.
+            continue
         if not 2 <= len(coded.keys) <= 2 + _MOST_CODES:
             continue
         for kept in itertools.combinations(range(len(coded.keys)), 2):

@@ -1,10 +1,10 @@
 """CSV and its relatives."""
 
-import codecs
 import csv
 import io
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,45 +14,57 @@ import pyarrow
 import pyarrow.csv
 
 from rctimpute.errors import InputError
+from rctimpute.reading import limits
+from rctimpute.reading.encodings import UNDECODED, decode
 from rctimpute.reading.header import SEARCHED_ROWS, find_header, likeness
+from rctimpute.reading.labels import is_identifier, tidy
+from rctimpute.reading.layout import table_of
+from rctimpute.reading.table import Source, Table
 
 _SEPARATORS = ",;\t| "
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
 
 
-def _decode(path: Path) -> str:
-    raw = path.read_bytes()
-    encodings = [encoding for mark, encoding in _MARKS if raw.startswith(mark)][:1]
-    if not encodings and raw[:200].count(0) > len(raw[:200]) / 5:
-        encodings = ["utf-16-le" if raw[1:200:2].count(0) > raw[:200:2].count(0) else "utf-16-be"]
-    for encoding in encodings or ["utf-8", "cp1252"]:
-        try:
-            text = raw.decode(encoding)
-        except UnicodeDecodeError as error:
-            if encoding == "utf-8":
-                _refuse_mixed(path, raw, error.start)
-            continue
-        if "\0" not in text:
-            # The DOS end-of-file mark is not data.
-            return text.removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
-    raise InputError(f"{path} is not text in UTF-8, UTF-16 or Windows-1252. Save it as CSV UTF-8.")
-
-
-def _refuse_mixed(path: Path, raw: bytes, position: int) -> None:
-    """UTF-8 with a stray byte would read as Windows-1252, and its labels would come out garbled."""
-    text = raw.decode("utf-8", "replace")
-    broken, accented = text.count("\ufffd"), len(text) - len(text.encode("ascii", "ignore"))
-    if accented >= 2 * broken:
-        line = raw.count(b"\n", 0, position) + 1
+def read_delimited(source: Source) -> Table:
+    """Every cell is read as text, and a line with the wrong number of cells is an error."""
+    text, encoding = decode(source.path, source.content)
+    *top, _ = (text + "\n").split("\n", SEARCHED_ROWS)
+    separator, skipped, names = _header(top, source.wanted)
+    if not any(name.strip() for name in names):
         raise InputError(
-            f"{path} is UTF-8, but line {line} is not. Retype the accents in that line."
+            f"{source.path} has no column names in its first {SEARCHED_ROWS} lines. Add them."
         )
+    body = text[sum(len(line) + 1 for line in top[:skipped]) :]
+    limits.check_values(source.path, body.count("\n") * len(names))
+    if separator != " " and f'{separator} "' in body:
+        # A space before the opening quote would turn the quote into text.
+        body = re.sub(f'(?<={re.escape(separator)}) +(?="[^"\\n]*")', "", body)
+    cells, ragged = _cells(source.path, body, separator, skipped, len(names))
+    notes, warnings = [], []
+    if ragged:
+        row = ragged[0]
+        other, uneven = _cells(source.path, body, separator, skipped, row.actual_columns)
+        aligned = None if uneven else _align(names, other)
+        if aligned is None:
+            line = skipped + f"\n{body}\n".partition(f"\n{row.text}\n")[0].count("\n") + 1
+            raise InputError(
+                f"Line {line} of {source.path} has {row.actual_columns} cells, but the header has "
+                f"{len(names)}: {row.text[:80]!r}. Name every column, put quotes around any value "
+                f"that holds a {separator!r}, fill in a short row, and delete notes below the data."
+            )
+        if aligned[0] != names[0]:
+            message = (
+                "Each row has one cell more than the header, so the first is read as a row name, "
+                f"as R writes it: {names[0]!r} starts with {other.iloc[0, 1]!r}."
+            )
+            # Without R's quotes, it may be the last column that lacks its name.
+            (notes if row.text.startswith('"') else warnings).append(message)
+        cells, names = other, aligned
+    frame = cells.set_axis(names, axis="columns")
+    if UNDECODED in body and UNDECODED.encode() not in source.content:
+        _refuse_undecoded(source, frame)
+    if encoding == "cp1252":
+        notes.append("The file is read as Windows-1252. If labels are garbled, save it as UTF-8.")
+    return replace(table_of(frame, source.wanted, notes), warnings=warnings)
 
 
 def _header(lines: list[str], wanted: Sequence[str]) -> tuple[str, int, list[str]]:
@@ -74,52 +86,66 @@ def _header(lines: list[str], wanted: Sequence[str]) -> tuple[str, int, list[str
     return max(candidates, key=lambda candidate: candidate[0])[1:]
 
 
-def read_delimited(path: Path, wanted: Sequence[str]) -> pd.DataFrame:
-    """Every cell is read as text, and a line with the wrong number of cells is an error."""
-    text = _decode(path).lstrip("\ufeff")
-    *top, _ = (text + "\n").split("\n", SEARCHED_ROWS)
-    separator, skipped, names = _header(top, wanted)
-    if not any(name.strip() for name in names):
-        raise InputError(
-            f"{path} has no column names in its first {SEARCHED_ROWS} lines. Add them."
-        )
-    body = text[sum(len(line) + 1 for line in top[:skipped]) :]
+def _cells(
+    path: Path, body: str, separator: str, skipped: int, width: int
+) -> tuple[pd.DataFrame, list[Any]]:
+    """The rows that are not blank, by their numbers in the file, and those of another width."""
+    columns = [str(index) for index in range(width)]
     if not body.strip():
-        return pd.DataFrame(columns=names)
-    if separator != " " and f'{separator} "' in body:
-        # A space before the opening quote would turn the quote into text.
-        body = re.sub(f'(?<={re.escape(separator)}) +(?="[^"\\n]*")', "", body)
-    ragged = []
+        return pd.DataFrame(columns=columns), []
+    ragged, passed = [], []
 
     def on_wrong_width(row: Any) -> str:
-        if row.text.strip(separator + ' \t\xa0"'):
+        passed.append(row.number)
+        if not ragged and row.text.strip(separator + ' \t\xa0"'):
             ragged.append(row)
         return "skip"
 
-    columns = [str(index) for index in range(len(names))]
     table = pyarrow.csv.read_csv(
-        io.BytesIO(body.encode()),
+        io.BytesIO(body.removesuffix("\n").encode() + b"\n"),
         pyarrow.csv.ReadOptions(column_names=columns, use_threads=False, block_size=2**24),
         pyarrow.csv.ParseOptions(
-            delimiter=separator, newlines_in_values=True, invalid_row_handler=on_wrong_width
+            delimiter=separator,
+            newlines_in_values=True,
+            ignore_empty_lines=False,
+            invalid_row_handler=on_wrong_width,
         ),
         pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(columns, pyarrow.string())),
     )
-    if '"' in body and table.num_rows < body.rstrip("\n").count("\n") + 1:
+    records = table.num_rows + len(passed)
+    if '"' in body and records < body.removesuffix("\n").count("\n") + 1:
         _refuse_open_quote(path, body, separator, skipped)
-    if ragged:
-        row = ragged[0]
-        line = skipped + f"\n{body}\n".partition(f"\n{row.text}\n")[0].count("\n") + 1
-        raise InputError(
-            f"Line {line} of {path} has {row.actual_columns} cells, but the header has "
-            f"{len(names)}: {row.text[:80]!r}. Put quotes around any value that holds a "
-            f"{separator!r}, fill in a short row, and delete notes below the data."
-        )
-    frame = table.to_pandas()
+    numbers = np.delete(np.arange(1, records + 1), np.array(passed, dtype=int) - 1)
+    frame = table.to_pandas().set_axis(skipped + numbers)
     blank = np.arange(len(frame))
     for column in columns:
-        blank = blank[(frame[column].iloc[blank].str.strip() == "").to_numpy()]
-    return frame.drop(index=blank).reset_index(drop=True).set_axis(names, axis="columns")
+        blank = blank[_is_blank(frame[column].iloc[blank])]
+    return frame.drop(index=frame.index[blank]), ragged
+
+
+def _is_blank(column: pd.Series) -> np.ndarray:
+    return (column.str.strip() == "").to_numpy(dtype=bool)
+
+
+def _align(names: list[str], cells: pd.DataFrame) -> list[str] | None:
+    """The names of rows that all have another width than the header, if that can be explained."""
+    extra = cells.shape[1] - len(names)
+    if extra < 0:
+        return None if any(map(tidy, names[extra:])) else names[:extra]
+    if all(_is_blank(cells[column]).all() for column in cells.columns[len(names) :]):
+        return names + [""] * extra
+    first, second = cells.iloc[:, 0], cells.iloc[:, 1]
+    row_names = extra == 1 and first.is_unique and not first.str.fullmatch(r"-?\d*\.\d+|").any()
+    return ["", *names] if row_names and (second.is_unique or not is_identifier(names[0])) else None
+
+
+def _refuse_undecoded(source: Source, frame: pd.DataFrame) -> None:
+    for name, column in frame.items():
+        if source.uses(name) and (rows := column.index[column.str.contains(UNDECODED)]).size:
+            raise InputError(
+                f"{source.path} is Unicode text, but row {rows[0]} of {name!r} has a byte that is "
+                f"not: {column[rows[0]]!r}. Retype that cell."
+            )
 
 
 def _refuse_open_quote(path: Path, body: str, separator: str, skipped: int) -> None:

@@ -3,19 +3,16 @@
 from collections.abc import Sequence
 from typing import Any
 
-from rctimpute.reading.labels import fold
+from rctimpute.reading.labels import fold, identity
 
 SEARCHED_ROWS = 100
 
 
-def is_blank(cell: Any) -> bool:
-    return cell is None or not fold(cell)
-
-
 def likeness(row: Sequence[Any], wanted: Sequence[str]) -> tuple[int, int]:
-    """Larger for a likelier header: the wanted names that it has, then its filled cells."""
-    names = [fold(cell) for cell in row if not is_blank(cell)]
-    return sum(fold(name) in names for name in wanted), len(names)
+    """Larger for a likelier header: the wanted names that it has, then its different words."""
+    names = {fold(cell) for cell in set(row) if cell is not None} - {""}
+    words = sum(isinstance(identity(name), str) for name in names)
+    return sum(fold(name) in names for name in wanted), words
 
 
 def find_header(rows: Sequence[Sequence[Any]], wanted: Sequence[str]) -> int:

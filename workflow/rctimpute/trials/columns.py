@@ -2,18 +2,19 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from os import PathLike
-from pathlib import Path
+from functools import cache
 from typing import Any
 
 import pandas as pd
 
 from rctimpute.errors import InputError, listing, suggestion
-from rctimpute.reading.formats import read_trial
-from rctimpute.reading.labels import find_column, fold, identity, tidy
+from rctimpute.reading.formats import open_table
+from rctimpute.reading.labels import find_column, fold, tidy
+from rctimpute.reading.value_labels import plain
 from rctimpute.spelling import option
-from rctimpute.trials import coding
-from rctimpute.trials.coding import Coded
+from rctimpute.trials import participants
+from rctimpute.trials.coded import Coded
+from rctimpute.trials.levels import code
 from rctimpute.trials.options import Options
 
 
@@ -38,36 +39,72 @@ def named(name: str, choices: Iterable[str], who: str, among: str) -> str:
 
 
 def load(data: Any, options: Options) -> Columns:
-    if isinstance(data, str | PathLike):
-        data = read_trial(Path(data), options.columns, options.sheet)
-    if not isinstance(data, pd.DataFrame):
-        raise InputError(f"The data must be a DataFrame or a path, not a {type(data).__name__}.")
-    if data.empty:
+    table = open_table(data, options.columns, options.sheet)
+    position = {name: find_column(name, table.names) for name in options.columns}
+    used = sorted(set(position.values()))
+    ids = participants.identifiers(table.names)
+    counts = [] if ids else participants.frequencies(table.names)
+    taken = sorted({*used, *ids, *counts})
+    frame = table.take(taken)
+    if frame.empty:
         raise InputError("The data have no rows. Check that this is the right file or sheet.")
-    position = {name: find_column(name, list(data.columns)) for name in options.columns}
-    names = {name: tidy(data.columns[index]) for name, index in position.items()}
-    missing_in = {
-        named(name, names.values(), option("missing_in"), "columns"): codes
-        for name, codes in options.missing_in.items()
-    }
-    coded = {
-        name: coding.code(
-            column, data.iloc[:, position[name]], [*options.missing, *missing_in.get(column, [])]
-        )
-        for name, column in names.items()
-    }
-    by_column = {column.name: column for column in coded.values()}
-    return Columns(coded, lambda: data, [], _unused_codes(by_column, options.missing, missing_in))
 
+    def unused(positions: list[int]) -> pd.DataFrame:
+        return frame.iloc[:, [taken.index(index) for index in positions if index not in used]]
 
-def _unused_codes(
-    coded: Mapping[str, Coded], everywhere: Any, by_column: Mapping[str, Any]
-) -> list[str]:
-    """A code that matches nothing is usually misspelt, and leaves a false level behind."""
-    searches = [(everywhere, list(coded))] + [(codes, [x]) for x, codes in by_column.items()]
-    return [
-        f"The missing code {str(token)!r} occurs nowhere in {listing(columns)}."
-        for tokens, columns in searches
-        for token in tokens
-        if not any(identity(token) in coded[column].found_missing for column in columns)
+    cells = {tidy(table.names[index]): frame.iloc[:, taken.index(index)] for index in used}
+    by_name, unmatched = _code(cells, options)
+    coded = {name: by_name[tidy(table.names[index])] for name, index in position.items()}
+    warnings = [
+        *table.warnings,
+        *_check_participants(coded, unused(ids), options),
+        *participants.frequency_warnings(unused(counts)),
+        *unmatched,
     ]
+    return Columns(coded, cache(lambda: plain(table.whole())), list(table.notes), warnings)
+
+
+def _code(cells: Mapping[str, pd.Series], options: Options) -> tuple[dict[str, Coded], list[str]]:
+    """Also warns of each code that matches nothing: it is usually misspelt."""
+    for token in set(map(fold, options.missing)) & set(map(fold, options.not_missing)):
+        raise InputError(
+            f"{token!r} is given to both {option('missing')} and {option('not_missing')}. "
+            f"To make it missing in some columns only, use {option('missing_in')}."
+        )
+    missing_in, blank = (
+        {named(name, cells, option(key), "columns"): value for name, value in given.items()}
+        for key, given in (("missing_in", options.missing_in), ("blank", options.blank))
+    )
+    coded = {
+        name: code(
+            name,
+            column,
+            missing=[*options.missing, *missing_in.get(name, [])],
+            not_missing=options.not_missing,
+            blank=blank.get(name),
+            decimal=options.decimal,
+        )
+        for name, column in cells.items()
+    }
+    searches = [("missing", options.missing, list(coded))]
+    searches += [("not_missing", options.not_missing, list(coded))]
+    searches += [("missing_in", tokens, [name]) for name, tokens in missing_in.items()]
+    return coded, [
+        f"The code {str(token)!r} of {option(key)} occurs nowhere in {listing(columns)}."
+        for key, tokens, columns in searches
+        for token in tokens
+        if not any(fold(token) in coded[column].found for column in columns)
+    ]
+
+
+def _check_participants(
+    coded: Mapping[str, Coded], ids: pd.DataFrame, options: Options
+) -> list[str]:
+    outcome = coded[options.columns[0]]
+    repeats = participants.repeats(ids)
+    if repeats is None:
+        arms = [column for name, column in coded.items() if fold(name) == fold(options.treatment)]
+        participants.refuse_split_rows(outcome, arms, None)
+        return []
+    participants.refuse_split_rows(outcome, list(coded.values()), repeats[1])
+    return [] if getattr(options, "cluster", None) else [participants.repeat_warning(*repeats)]

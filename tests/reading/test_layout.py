@@ -1,0 +1,85 @@
+"""Rows that are not participants are left out and named, and participants never are."""
+
+import io
+
+import pandas as pd
+import pytest
+
+from rctimpute import InputError
+from support import files
+from support.files import TRIAL, cells, expected, loaded
+
+CODES = TRIAL[:60].assign(died=(TRIAL["died"] == "Yes") * 1, arm=(TRIAL["arm"] == "Active") * 1)
+HEADER, *ROWS = CODES.to_csv(index_label="id").splitlines()
+QUALTRICS = ["Response,Died?,Condition,Smoker?,Pain,Age", ",".join(['"{""ImportId"":1}"'] * 6)]
+SUMS = f",{CODES['died'].sum()},{CODES['arm'].sum()},,,{CODES['age'].sum():.1f}"
+LAYOUTS = {
+    "rows 2, 3 ('Response'": [*QUALTRICS, *ROWS],
+    "row 2 ('-', '0/1'": ["-,0/1,-,,,years", *ROWS],
+    "row 22 ('id'": [*ROWS[:20], HEADER, *ROWS[20:]],
+    "row 62 ('Total'": [*ROWS, "Total,1,1,,,60"],
+    "rows 62, 63, 64 ('N'": [*ROWS, "N,60,60,,,60", "Mean,0.4,0.5,,,60", "Max,1,1,,,80"],
+    "rows 32, 63 ('Site 1 Total'": [*ROWS[:30], "Site 1 Total,1,1,,,9", *ROWS[30:], "Sum,1,1,,,9"],
+    f"row 62 ('{CODES['died'].sum()}'": [*ROWS, SUMS],
+}
+
+
+@pytest.mark.parametrize("named", LAYOUTS)
+def test_other_rows_are_left_out_and_named(named, tmp_path):
+    text = "\n".join([HEADER, *LAYOUTS[named]])
+    (tmp_path / "t.csv").write_text(text, encoding="utf-8")
+    frame = pd.read_csv(io.StringIO(text), keep_default_na=False, na_values=[""])
+    files.write_xlsx(tmp_path / "t.xlsx", files.rows_of(frame))
+    assert cells(frame) == expected(CODES)
+    for path in (tmp_path / "t.csv", tmp_path / "t.xlsx"):
+        assert cells(path) == expected(CODES)
+        (note,) = loaded(path).notes
+        assert named in note
+        assert len(loaded(path).whole()) == len(CODES)
+
+
+@pytest.mark.parametrize(
+    "first_column",
+    [
+        ["Partial", "Total", "Subtotal"] * 20,
+        ["Partial"] * 55 + ["Total"] * 5,
+        ["Partial"] * 30 + ["Total"] + ["Partial"] * 29,
+        [f"Name {i}" for i in range(59)] + ["Max"],
+    ],
+    ids=["a kind of surgery", "sorted last", "rare", "a name"],
+)
+def test_a_participant_is_not_taken_for_a_summary(first_column):
+    assert cells(CODES.assign(first=first_column)[["first", *CODES]]) == expected(CODES)
+
+
+def test_a_first_row_with_a_misspelling_is_not_taken_for_a_header():
+    data = TRIAL.copy()
+    data.loc[0] = ["Yse", "Active", None, None, None]
+    assert cells(data) == expected(data)
+
+
+@pytest.mark.parametrize("name", ["USUBJID", "record_id", "Patient No.", "ID"])
+def test_a_participant_on_several_rows_is_pointed_out(name):
+    (warning,) = loaded(TRIAL.assign(**{name: [7, *range(199)]})).warnings
+    assert f"1 of the 199 values of '{name}' are on several rows, such as '7'" in warning
+    assert f"`cluster='{name}'`" in warning
+
+
+def test_other_repeats_are_not():
+    pairs = list(range(100)) * 2
+    assert not loaded(TRIAL.assign(id=[None, "", *range(197), ""], site_id=pairs)).warnings
+    assert not loaded(TRIAL.assign(USUBJID=range(200), SUBJID=pairs)).warnings
+    assert not loaded(TRIAL.assign(patient=["In", "Out"] * 100)).warnings
+
+
+@pytest.mark.parametrize("later", [["died"], ["died", "arm"]])
+def test_an_export_by_visit_needs_one_row_per_participant(later):
+    visits = [TRIAL.drop(columns="died"), TRIAL[later]]
+    data = pd.concat(visits, keys=["baseline", "day 90"], names=["redcap_event_name", "code"])
+    with pytest.raises(InputError, match="No row has both 'died'.*'code'.*one row per participant"):
+        loaded(data.swaplevel().reset_index())
+
+
+def test_a_table_of_counts_is_pointed_out():
+    counts = TRIAL.groupby(["died", "arm"]).size().reset_index(name="Freq")
+    assert "If 'Freq' says how many" in loaded(counts, "died ~ arm").warnings[0]

@@ -1,0 +1,128 @@
+"""The numbers in a column, under the one convention that the column shows."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow
+import pyarrow.compute as arrow
+
+from rctimpute.counts import Bools, Floats
+from rctimpute.errors import InputError
+from rctimpute.reading.labels import (
+    EXACT_INTEGERS,
+    GROUP_MARKS,
+    NUMBER,
+    as_digits,
+    identity,
+    is_number_type,
+    tidy,
+)
+from rctimpute.spelling import option
+
+_SAS_ZERO = 16.0**-65  # What pandas.read_sas makes of a 0 in a transport file.
+
+
+@dataclass(frozen=True)
+class Numbers:
+    values: Floats  # NaN for a cell that is not a number
+    decimal: str = "."
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+def read_numbers(
+    name: str, cells: np.ndarray, decimal: str | None = None, ignored: Iterable[object] = ()
+) -> Numbers:
+    """`cells` are distinct. Text that is `ignored`, a code for missing, shows no convention."""
+    if cells.dtype.kind in "iuf":
+        stored = np.ones(len(cells), dtype=bool)
+    else:
+        kinds = set(filter(is_number_type, set(map(type, cells))))
+        stored = np.fromiter(map(kinds.__contains__, map(type, cells)), bool, len(cells))
+    values = np.full(len(cells), np.nan)
+    values[stored] = as_typed(cells[stored])
+    written = _read_text(name, cells[~stored], values[stored], decimal, ignored)
+    values[~stored] = written.values
+    for index in np.flatnonzero(np.abs(values) >= EXACT_INTEGERS):
+        if isinstance(identity(cells[index]), str):
+            values[index] = np.nan
+    return Numbers(values + 0.0, written.decimal, written.notes, written.warnings)  # -0 is 0
+
+
+def as_typed(stored: np.ndarray) -> Floats:
+    """6.1 in four bytes is 6.0999999, which lies on the wrong side of a cut at 6.1."""
+    values = stored.astype(float)
+    values[values == _SAS_ZERO] = 0
+    fractions = np.isfinite(values) & (values != np.round(values))
+    single = values[fractions].astype(np.float32)
+    # Halves and quarters also fit in four bytes, but leave the last of them empty.
+    widened = (single == values[fractions]).all() and (single.view(np.uint32) & 0xFF).any()
+    if widened or stored.dtype == np.float32:
+        values[fractions] = pyarrow.array(single).cast("string").cast("double")
+    return values
+
+
+def _read_text(
+    name: str, cells: np.ndarray, beside: Floats, given: str | None, ignored: Iterable[object]
+) -> Numbers:
+    """A cell that has one reading gets it, and shows how to read those that have two."""
+    digits = [c if type(c) is str and not c.strip("0123456789.,-") else as_digits(c) for c in cells]
+    texts = pyarrow.array(digits, "string")
+    counted = ~_mask(arrow.is_in(texts, pyarrow.array(map(as_digits, ignored), "string")))
+    point, comma = (_readings(texts, mark, counted) for mark in ".,")
+    as_point, as_comma = ~np.isnan(point), ~np.isnan(comma)
+    marked = _mask(arrow.match_substring_regex(texts, r"[.,]\d"))
+    shown = {
+        mark: tidy(cells[only.argmax()])
+        for mark, only in (
+            (".", marked & ~as_comma & as_point),
+            (",", marked & ~as_point & as_comma),
+        )
+        if only.any()
+    }
+    decimal = next(iter(shown)) if len(shown) == 1 else given
+    notes, warnings = [], []
+    if len(shown) == 2:
+        warnings.append(
+            f"{name!r} has a decimal point in {shown['.']!r} and a decimal comma in "
+            f"{shown[',']!r}. Each is read as it stands: check for a typing error."
+        )
+    twofold = marked & as_point & as_comma
+    if decimal is None and twofold.any():
+        doubtful = [digits[index] for index in np.flatnonzero(twofold)]
+        example = next((text for text in doubtful if "," in text), doubtful[0])
+        unmarked = np.append(point[as_point & ~marked], beside)
+        if shown or "," in example or _may_be_thousands(doubtful, unmarked):
+            raise InputError(
+                f"In {name!r}, {example!r} may have decimals or thousands, and the column does not "
+                f"show which. Give {option('decimal', '.')} if it is {identity(example, '.'):g}, "
+                f"or {option('decimal', ',')} if it is {identity(example, ','):g}."
+            )
+        notes.append(
+            f"In {name!r}, the point of {example!r} is read as a decimal point. "
+            f"If it marks thousands, give {option('decimal', ',')}."
+        )
+    first, second = (comma, point) if decimal == "," else (point, comma)
+    values = np.where(np.isnan(first), second, first)
+    return Numbers(values, decimal or ".", tuple(notes), tuple(warnings))
+
+
+def _may_be_thousands(pointed: list[str], unmarked: Floats) -> bool:
+    """No program writes 1.250 beside 2, and 1.251 beside 950 is no likelier."""
+    sizes = np.abs(unmarked[np.isfinite(unmarked)])
+    return bool((sizes >= 100).any() or (sizes.any() and any(t.endswith("0") for t in pointed)))
+
+
+def _readings(texts: pyarrow.Array, decimal: str, counted: Bools) -> Floats:
+    fits = counted & _mask(arrow.match_substring_regex(texts, f"^{NUMBER[decimal]}$"))
+    plain = arrow.ascii_ltrim(texts.filter(fits), "+")
+    for mark in GROUP_MARKS[decimal]:
+        plain = arrow.replace_substring(plain, mark, "")
+    values = np.full(len(texts), np.nan)
+    values[fits] = arrow.replace_substring(plain, ",", ".").cast("double")
+    return values
+
+
+def _mask(flags: pyarrow.Array) -> Bools:
+    return np.asarray(flags, dtype=bool)

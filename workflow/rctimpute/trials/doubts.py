@@ -1,0 +1,107 @@
+"""Warnings about values that are analyzed as they stand, but may not be meant so."""
+
+import re
+
+import numpy as np
+
+from rctimpute.errors import listing
+from rctimpute.reading.labels import fold, spell
+from rctimpute.spelling import option
+from rctimpute.trials.coded import Coded
+
+RARE = 2
+
+_REDCAP = "ni|nask|asku|navu?|msk|inv|unk|np|qs|qi|trc|unc|der|[pn]inf"
+_LOOKS_MISSING = re.compile(
+    r"-+|\?+|\.[a-z]|#.*|<?n[./ ]*a\.?>?|n\.?[/.]?[dk]\.?|nan|nat|null|-?inf|missing|unknown|"
+    r"refused|declined|(don'?t|do not) know|prefer not to (say|answer)|"
+    r"no (information|answer|data)|"
+    r"not (known|available|recorded|applicable|done|assessed|asked|reported|answered)|"
+    rf"asked but unknown|{_REDCAP}|.+ \(({_REDCAP}|na)\)|-9+|-[78]+|99+|[–—]"
+)
+_FILLERS = [
+    *(int(digit * length) for digit in "789" for length in range(2, 10)),
+    *(10**length - less for length in range(2, 7) for less in (2, 3)),
+    *(99.9, 99.99, 999.9, 999.99, 9999.9),
+]
+_SENTINELS = np.array([*_FILLERS, *(-number for number in _FILLERS), -1, -7, -8, -9])
+
+
+def looks_missing(label: str) -> bool:
+    return bool(_LOOKS_MISSING.fullmatch(fold(label)))
+
+
+def _flag_missing(coded: Coded, levels: list[int]) -> Coded:
+    labels = [coded.label(level) for level in levels if coded.keys[level] not in coded.real]
+    if not labels:
+        return coded
+    # A number that means missing here may be a real value in another column.
+    is_word = isinstance(coded.keys[levels[0]], str)
+    remedy = option(
+        *(("missing", labels[:1]) if is_word else ("missing_in", {coded.name: labels[:1]}))
+    )
+    verdict = (
+        "is analyzed as a real value. If it means"
+        if len(labels) == 1
+        else ("are analyzed as real values. For each that means")
+    )
+    return coded.warn(f"In {coded.name!r}, {listing(labels)} {verdict} missing, say so: {remedy}.")
+
+
+def flag_lookalikes(coded: Coded) -> Coded:
+    labels = coded.labels
+    found = [level for level, label in enumerate(labels) if looks_missing(label)]
+    numbers = np.sort(coded.numbers[np.isfinite(coded.numbers)])
+    if len(numbers) > 2 and numbers[-1] == 9 and numbers[-2] < 8:
+        found.append(coded.keys.index(9))
+    return _flag_missing(coded, found)
+
+
+def flag_sentinels(coded: Coded) -> Coded:
+    """Numbers such as 999 or -99 that lie far from the rest, or are far more common."""
+    numbers, units = coded.numbers, coded.units
+    suspect = np.isin(numbers, _SENTINELS)
+    found = np.isin(numbers, [k for k, x in coded.labelled.items() if looks_missing(x.label)])
+    if (rest := numbers[~suspect]).size > 1:
+        gap = np.maximum(numbers - rest.max(), rest.min() - numbers)
+        far = gap > max(np.ptp(rest) / 2, 5)
+        negative = (rest.min() >= 0) & (numbers < np.where(rest.min() > 1, 0, -1))
+        common = (np.abs(numbers) >= 99) & (units > 3 * units[~suspect].max() + RARE)
+        found |= suspect & (far | negative | common)
+    return _flag_missing(coded, np.flatnonzero(found).tolist())
+
+
+def flag_misspellings(coded: Coded) -> Coded:
+    name = coded.name
+    if rare := [label for label, n in zip(coded.labels, coded.units, strict=True) if n <= RARE]:
+        coded = coded.warn(
+            f"In {name!r}, at most {RARE} rows have the level {listing(rare)}. "
+            "Correct it if it is misspelt, or merge it with another."
+        )
+    alike: dict[str, list[str]] = {}
+    for key in coded.keys:
+        bare = re.sub(r"(?<=\D)[-_ ]+(?=.)|[.,;:]+$", "", spell(key))
+        initial = bare[0] if bare in ("yes", "no", "male", "female", "true", "false") else bare
+        alike.setdefault(initial, []).append(spell(key))
+    for first, second, *_ in (keys for keys in alike.values() if len(keys) > 1):
+        coded = coded.warn(
+            f"In {name!r}, {first!r} and {second!r} are two levels. "
+            "If they mean the same, spell them alike."
+        )
+    return coded
+
+
+def flag_words_among_numbers(coded: Coded) -> Coded:
+    """For a column with too few numbers to be taken for a measurement."""
+    words = [
+        coded.label(level)
+        for level, key in enumerate(coded.keys)
+        if isinstance(key, str) and key not in coded.labelled and key not in coded.real
+    ]
+    words = [word for word in words if not looks_missing(word)]
+    if not words or np.isfinite(coded.numbers).sum() < max(2, len(words)):
+        return coded
+    return coded.warn(
+        f"{coded.name!r} holds numbers and also {listing(words, 5)}, and each is analyzed as a "
+        f"level. Correct what is mistyped, and name what means missing with {option('missing')}."
+    )
