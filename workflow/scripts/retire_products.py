@@ -18,7 +18,7 @@ def main(spec: Spec, out: Path) -> None:
     for path in retired:
         (outdated / path).parent.mkdir(parents=True, exist_ok=True)
         path.replace(outdated / path)
-        records.beside(path).unlink(missing_ok=True)
+        records.forget(path)
     if retired:
         print(
             f"Moved {len(retired)} files that the config no longer builds to {outdated}",

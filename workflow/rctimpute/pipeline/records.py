@@ -10,14 +10,14 @@ from rctimpute.pipeline.job import Job
 _AGAIN = "Delete it and run snakemake again."
 
 
-def beside(path: str | Path) -> Path:
+def _beside(path: str | Path) -> Path:
     return Path(path).with_name(f".{Path(path).name}.made-from")
 
 
 def read(path: str | Path) -> dict[str, Any]:
     """Empty if the file has no record, or one that cannot be read."""
     try:
-        return read_json(beside(path))
+        return read_json(_beside(path))
     except RctimputeError:
         return {}
 
@@ -32,7 +32,11 @@ def write(job: Job, notices: str) -> None:
         "notices": notices,
     }
     for path in job.outputs:
-        write_json(beside(path), record | {"digest": digest(path)})
+        write_json(_beside(path), record | {"digest": digest(path)})
+
+
+def forget(path: str | Path) -> None:
+    _beside(path).unlink(missing_ok=True)
 
 
 def is_outdated(path: str, fingerprint: str) -> bool:

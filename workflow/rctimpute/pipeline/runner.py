@@ -12,7 +12,7 @@ import os
 import sys
 from collections.abc import Callable
 from contextlib import redirect_stderr, redirect_stdout
-from importlib import import_module
+from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +20,15 @@ from rctimpute.errors import RctimputeError
 from rctimpute.files import PACKAGE, digest
 from rctimpute.pipeline import records
 from rctimpute.pipeline.job import FAILED, INTERRUPTED, Job
+
+
+def _main_of(script: str) -> Callable[..., None]:
+    """By its path, since any installed package that is called `scripts` would hide the folder."""
+    found = spec_from_file_location(f"scripts.{script}", PACKAGE.parent / f"scripts/{script}.py")
+    assert found is not None and found.loader is not None
+    module = sys.modules[found.name] = module_from_spec(found)
+    found.loader.exec_module(module)
+    return module.main
 
 
 def _as_annotated(value: Any, kind: Any) -> Any:
@@ -55,13 +64,15 @@ def _check_declared(job: Job) -> None:
 
 
 def perform(job: Job) -> None:
+    for path in job.outputs:
+        records.forget(path)
     for path, fingerprint in job.made.items():
         records.check(path, fingerprint)
     _check_unchanged(job)
     notices = io.StringIO()
     try:
         with redirect_stderr(notices):
-            _call(import_module(f"scripts.{job.script}").main, job.arguments)
+            _call(_main_of(job.script), job.arguments)
     finally:
         print(notices.getvalue(), end="")
     _check_declared(job)
