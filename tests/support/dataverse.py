@@ -4,6 +4,7 @@ import hashlib
 import json
 import threading
 from contextlib import contextmanager
+from dataclasses import dataclass
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qs, urlparse
 
@@ -13,6 +14,12 @@ import pandas as pd
 from support.trials import glm
 
 DOI = "10.0000/TEST"
+ROLES = {
+    "outcome": {"column": "made_up_event", "ones": ["yes"], "missing": []},
+    "treatment": {"column": "made_up_arm", "ones": ["treated"], "missing": []},
+    "x1": {"column": "made_up_first", "ones": ["yes"], "missing": []},
+    "x2": {"column": "made_up_second", "ones": ["yes"], "missing": ["unsure"]},
+}
 
 
 def synthetic_experiment(seed=1):
@@ -43,6 +50,15 @@ def complete_case_estimate(data):
     return round(glm("y ~ made_up_first + made_up_second + made_up_arm", known).params.iloc[-1], 3)
 
 
+@dataclass
+class File:
+    name: str
+    content: bytes
+    converted: bytes = b""  # the .tab of a table that the server has ingested
+    restricted: bool = False
+    embargoed: bool = False  # refused, though not listed as restricted
+
+
 class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         server, url = self.server, urlparse(self.path)
@@ -54,24 +70,38 @@ class Handler(BaseHTTPRequestHandler):
             if query["persistentId"] != [f"doi:{DOI}"]:
                 return self.refuse(404, "Dataset not found")
             return self.answer(200, json.dumps(self.listing()).encode())
-        if url.path == "/api/access/datafile/7":
-            kind = "original" if query.get("format") == ["original"] else "converted"
-            return self.answer(303, b"", Location=f"/signed/{kind}")
-        content = server.content if url.path == "/signed/original" else b"converted"
+        if url.path.startswith("/api/access/datafile/"):
+            number = int(url.path.rpartition("/")[2])
+            file = server.files[number]
+            if file.restricted or file.embargoed:
+                return self.refuse(403, "Not authorized to access this object")
+            kind = "converted" if file.converted and "format" not in query else "original"
+            return self.answer(303, b"", Location=f"/signed/{kind}?file={number}")
+        file = server.files[int(query["file"][0])]
+        content = file.content if url.path == "/signed/original" else file.converted
         mishap = server.mishaps.pop(0) if server.mishaps else None
         if isinstance(mishap, int):
             return self.refuse(mishap, "Guestbook response required")
+        if isinstance(mishap, dict):
+            return self.answer(429, b"", **mishap)
         if mishap == "silent":
             return server.closing.wait()
         sent = {"cut": content[:10], "corrupt": content[::-1]}.get(mishap, content)
         return self.answer(200, sent, length=len(content))
 
     def listing(self):
-        kind = self.server.checksum
-        value = hashlib.new(kind.replace("-", ""), self.server.content).hexdigest()
-        table = {"id": 7, "filename": "made_up.tab", "originalFileName": "made_up.csv"}
-        table |= {"tabularData": True, "checksum": {"type": kind, "value": value}}
-        files = [{"dataFile": {"id": 8, "filename": "analysis.do"}}, {"dataFile": table}]
+        files, kind = [], self.server.checksum
+        for number, file in enumerate(self.server.files):
+            value = hashlib.new(kind.replace("-", ""), file.content).hexdigest()
+            entry = {
+                "id": number,
+                "filename": file.name,
+                "checksum": {"type": kind, "value": value},
+            }
+            if file.converted:
+                entry |= {"tabularData": True, "originalFileName": file.name}
+                entry["filename"] = f"{file.name.rpartition('.')[0]}.tab"
+            files.append({"restricted": file.restricted, "dataFile": entry})
         return {"status": "OK", "data": {"latestVersion": {"files": files}}}
 
     def refuse(self, status, message):
@@ -90,8 +120,11 @@ class Handler(BaseHTTPRequestHandler):
 
 @contextmanager
 def serving(content, mishaps=(), checksum="MD5"):
+    """`content` is that of one CSV file, or a list of files."""
+    files = content if isinstance(content, list) else [File("made_up.csv", content, b"converted")]
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.content, server.mishaps, server.checksum = content, list(mishaps), checksum
+        server.files = [File("analysis.do", b"logit y t"), *files]
+        server.mishaps, server.checksum = list(mishaps), checksum
         server.requests, server.closing = [], threading.Event()
         server.url = f"http://127.0.0.1:{server.server_port}"
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()

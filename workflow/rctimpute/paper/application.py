@@ -7,9 +7,11 @@ from pathlib import Path
 import pandas as pd
 
 from rctimpute.errors import InputError
+from rctimpute.paper import deposit
 from rctimpute.paper import roles as described
-from rctimpute.paper.roles import ROWS, VARIABLES, Roles
-from rctimpute.reading.formats import read_trial
+from rctimpute.paper.column_search import search
+from rctimpute.paper.deposit import Found
+from rctimpute.paper.roles import ROWS, VARIABLES, Roles, content
 from rctimpute.trials.analysis import findings_of
 from rctimpute.trials.findings import Findings
 
@@ -19,30 +21,49 @@ METHODS = [
 ]
 
 
-def read_experiment(place: Path, given: Roles) -> tuple[Path, pd.DataFrame]:
-    """The file at `place`, or in that folder, that has the paper's number of rows."""
-    paths = sorted(p for p in place.iterdir() if p.name[0] != ".") if place.is_dir() else [place]
+def _tables_of_its_size(place: Path, given: Roles) -> list[Found]:
+    """The tables in a file, an archive or a folder that have the paper's number of rows."""
     fitting, others = [], []
-    for path in paths:
-        try:
-            data = read_trial(path, [role["column"] for role in given.values()])
-        except InputError as error:
-            others.append(str(error))
-            continue
-        if len(data) == ROWS:
-            fitting.append((path, data))
+    for table in deposit.tables(place, [role["column"] for role in given.values()]):
+        if isinstance(table, str):
+            others.append(table)
+        elif len(table.data) == ROWS:
+            fitting.append(table)
         else:
-            others.append(f"{path} has {len(data):,} rows.")
-    if len(fitting) > 1:
-        names = ", ".join(str(path) for path, _ in fitting)
-        raise InputError(f"{names} each have {ROWS} rows. Name one as foos_gilardi.file.")
+            others.append(f"{table.name} has {len(table.data):,} rows.")
     if not fitting:
-        raise InputError(
-            f"Table 4 is of {ROWS} participants, and no file has that many rows. "
-            f"{' '.join(others)} Save the {ROWS} rows as data/foos_gilardi.csv. "
-            "Any other trial goes under `trials:`."
-        )
-    return fitting[0]
+        lines = [f"Table 4 is of {ROWS} participants, and nothing in {place} has that many rows."]
+        remedy = f"Save the {ROWS} rows as data/foos_gilardi.csv. Other trials go under `trials:`."
+        raise InputError("\n".join([*lines, *others, remedy]))
+    return fitting
+
+
+def identify(place: Path, given: Roles, estimate: float, se: float) -> tuple[Found, Roles]:
+    """The experiment and its columns. A deposit may hold it in several formats."""
+    versions: dict[tuple[bytes, ...], tuple[Found, Roles]] = {}
+    failures = []
+    # If none will do, the widest table's reason is the likeliest to help.
+    for table in sorted(_tables_of_its_size(place, given), key=lambda t: -len(t.data.columns)):
+        try:
+            complete = given.keys() == VARIABLES.keys()
+            roles = given if complete else search(table.data, given, estimate, se)
+            contents = (content(n, described.recode(table.data, n, roles[n])) for n in VARIABLES)
+            versions.setdefault(tuple(contents), (table, roles))
+        except InputError as error:
+            failures.append(f"In {table.name}: {error}")
+    if len(versions) > 1:
+        names = " and ".join(table.name for table, _ in versions.values())
+        raise InputError(f"{names} differ, and each fits. Name one as foos_gilardi.file.")
+    if not versions:
+        raise InputError(failures[0])
+    return next(iter(versions.values()))
+
+
+def provenance(table: Found, place: Path, doi: str) -> str:
+    origin = f"downloaded from doi:{doi}" if place.is_dir() else "a local copy, not verified"
+    if original := deposit.Receipt.of(place).converted.get(table.name):
+        origin += f" as the server's conversion of {original}, which has no checksum to verify"
+    return f"Data: {table.name} (SHA-256 {table.digest[:12]}), {origin}."
 
 
 def table_4(data: pd.DataFrame, roles: Roles, seed: int, imputations: int) -> Findings:
@@ -76,9 +97,9 @@ def table_4(data: pd.DataFrame, roles: Roles, seed: int, imputations: int) -> Fi
 
 def _misfits(variables: pd.DataFrame) -> Iterator[str]:
     for name, variable in VARIABLES.items():
-        values = variables[variable]
-        if not described.fits_description(name, values.to_numpy()):
+        ones, missing = (variables[variable] == 1).mean(), variables[variable].isna().mean()
+        if described.misfit(name, ones, missing):
             yield (
-                f"{variable} is not as the paper describes it: {(values == 1).mean():.1%} ones and "
-                f"{values.isna().mean():.1%} missing. Check foos_gilardi.columns.{name}."
+                f"{variable} is not as the paper describes it: {ones:.1%} ones and "
+                f"{missing:.1%} missing. Check foos_gilardi.columns.{name}."
             )

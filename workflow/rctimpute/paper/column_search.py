@@ -6,7 +6,8 @@ the candidates, so Table 4's complete-case row is then no independent check.
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,66 +16,96 @@ import yaml
 from rctimpute.errors import InputError
 from rctimpute.estimation.linear import Design
 from rctimpute.estimation.logistic import Likelihood, fit
-from rctimpute.paper.roles import VARIABLES, Role, Roles, as_yaml, fits_description, recode
-from rctimpute.reading.labels import fold, tidy
-from rctimpute.trials import coding
+from rctimpute.paper.candidates import Candidate, candidates, coded_columns
+from rctimpute.paper.roles import DESCRIPTIONS, VARIABLES, Role, Roles, content, recode
 
 ROUNDING = 0.00051
 MOST_MAPPINGS = 50_000
-_MOST_CODES = 2  # for "don't know" and the like
+_MOST_SHOWN = 3  # of each role, so that the message fits a screen
+Candidates = Mapping[str, Sequence[Candidate]]
 
 
-def candidates(data: pd.DataFrame, name: str) -> Iterator[Role]:
-    """The binary readings of any column that have the shares that the paper gives."""
-    names = [fold(column) for column in data.columns]
-    for index, column in enumerate(map(tidy, data.columns)):
-        if not column or names.count(fold(column)) > 1:
-            continue
-        try:
-            coded = coding.code(column, data.iloc[:, index], [])
-        except InputError:  # Lists, or numbers that read two ways, are no binary variable.
-            continue
-        if not 2 <= len(coded.keys) <= 2 + _MOST_CODES:
-            continue
-        for kept in itertools.combinations(range(len(coded.keys)), 2):
-            pair = coded.reordered(kept)
-            labels = (coding.no_before_yes(pair) or pair).labels
-            missing = [label for label in coded.labels if label not in labels]
-            # Which level of a covariate counts as 1 changes no estimate of the treatment's effect.
-            for one in labels[1:] if name in ("x1", "x2") else labels:
-                role = {"column": column, "ones": [one], "missing": missing}
-                if fits_description(name, recode(data, name, role)):
-                    yield role
+class _Tried(NamedTuple):
+    roles: Roles
+    estimate: float
+    se: float
 
 
-def _complete_case_estimate(columns: list[np.ndarray]) -> float:
-    table = np.column_stack(columns)
-    outcome, *predictors = table[~np.isnan(table).any(axis=1)].T
-    design = np.column_stack([*predictors, np.ones(len(outcome))])[..., None]
-    fitted = fit(Likelihood(Design(design), outcome[:, None], np.ones((len(outcome), 1))))
-    return fitted.beta[0, 0] if fitted.estimable[0, 0] else np.nan
+def search(data: pd.DataFrame, given: Roles, estimate: float, se: float = math.nan) -> Roles:
+    """The single mapping that gives the published estimate, with `se` to settle a tie.
+
+    Roles that are `given` stay. Scales are cut only if no binary columns will do, since each
+    further mapping may match by chance.
+    """
+    columns = list(coded_columns(data))
+    found = {
+        name: [candidate for coded in columns for candidate in candidates(coded, name)]
+        for name in VARIABLES
+        if name not in given
+    }
+    tried: list[_Tried] = []
+    for cutting in (False, True):
+        options = {name: [role] for name, role in given.items()} | {
+            name: [c.role for c in some if not c.misfit and (cutting or not c.is_cut)]
+            for name, some in found.items()
+        }
+        recoded = [_distinct(data, name, options[name]) for name in VARIABLES]
+        if math.prod(map(len, recoded)) > MOST_MAPPINGS:
+            raise _stop("Too many mappings to try for", found, tried, estimate)
+        tried = list(_try_each(recoded))
+        matches = [t for t in tried if abs(t.estimate - estimate) <= ROUNDING]
+        if matches := [t for t in matches if abs(t.se - se) <= ROUNDING] or matches:
+            break
+    if len(matches) != 1:
+        raise _stop(f"{len(matches)} mappings give", found, tried, estimate)
+    return matches[0].roles
 
 
-def search(data: pd.DataFrame, given: Roles, published_estimate: float) -> Roles:
-    """The single mapping that gives the published estimate. Roles that are `given` stay."""
-    options = {n: [given[n]] if n in given else list(candidates(data, n)) for n in VARIABLES}
-    recoded = [[(role, recode(data, n, role)) for role in roles] for n, roles in options.items()]
-    too_many = math.prod(map(len, recoded)) > MOST_MAPPINGS
-    matches = []
-    for mapping in () if too_many else itertools.product(*recoded):
+def _distinct(data: pd.DataFrame, name: str, roles: list[Role]) -> list[tuple[Role, np.ndarray]]:
+    """A variable that is stored twice, say as words and as 0/1, is one candidate."""
+    first: dict[bytes, tuple[Role, np.ndarray]] = {}
+    for role in roles:
+        values = recode(data, name, role)
+        first.setdefault(content(name, values), (role, values))
+    return list(first.values())
+
+
+def _try_each(recoded: list[list[tuple[Role, np.ndarray]]]) -> Iterator[_Tried]:
+    for mapping in itertools.product(*recoded):
         roles, columns = zip(*mapping, strict=True)
-        distinct = len({role["column"] for role in roles}) == len(roles)
-        if (
-            distinct
-            and abs(_complete_case_estimate(list(columns)) - published_estimate) <= ROUNDING
-        ):
-            matches.append(dict(zip(VARIABLES, roles, strict=True)))
-    if len(matches) == 1:
-        return matches[0]
-    count = "Too many mappings to try for" if too_many else f"{len(matches)} mappings give"
-    raise InputError(
-        f"{count} the published complete-case estimate, where exactly one must. "
-        "Set foos_gilardi.columns in config.yaml. The candidates for each role are:\n"
-        + yaml.safe_dump(options, sort_keys=False, default_flow_style=None, allow_unicode=True)
-        + (f"The first that gives it is:\n{as_yaml(matches[0])}" if matches else "")
+        if len({role["column"] for role in roles}) < len(roles):
+            continue
+        table = np.column_stack(columns)
+        outcome, *predictors = table[~np.isnan(table).any(axis=1)].T
+        design = np.column_stack([*predictors, np.ones(len(outcome))])[..., None]
+        fitted = fit(Likelihood(Design(design), outcome[:, None], np.ones((len(outcome), 1))))
+        if fitted.estimable[0, 0]:
+            se = math.sqrt(fitted.variance[0, 0])
+            yield _Tried(dict(zip(VARIABLES, roles, strict=True)), fitted.beta[0, 0], se)
+
+
+def _stop(count: str, found: Candidates, tried: list[_Tried], estimate: float) -> InputError:
+    tried = sorted(tried, key=lambda t: abs(t.estimate - estimate))
+    lines = [f"{count} the published complete-case estimate, {estimate}, where exactly one must."]
+    if tried:
+        lines.append(f"The nearest gives {tried[0].estimate:.3f}, with the first of each below.")
+    for name, some in found.items():
+        fitting = sum(not candidate.misfit for candidate in some)
+        lines.append(f"{name}: the paper has {DESCRIPTIONS[name]}. Readings that fit: {fitting}.")
+        lines += map(_line, _nearest(some, [t.roles[name] for t in tried]))
+    lines.append("Choose by the deposit's codebook, and set foos_gilardi.columns in config.yaml.")
+    return InputError("\n".join(lines))
+
+
+def _nearest(some: Sequence[Candidate], best_first: list[Role]) -> list[Candidate]:
+    ranks: dict[int, int] = {}
+    for role in best_first:
+        ranks.setdefault(id(role), len(ranks))
+    return sorted(some, key=lambda c: (c.misfit, ranks.get(id(c.role), len(ranks))))[:_MOST_SHOWN]
+
+
+def _line(candidate: Candidate) -> str:
+    role = yaml.safe_dump(
+        candidate.role, default_flow_style=True, sort_keys=False, allow_unicode=True, width=math.inf
     )
+    return f"  {role.strip()}  # {candidate.ones:.1%} ones, {candidate.missing:.1%} missing"

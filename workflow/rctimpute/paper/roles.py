@@ -14,6 +14,13 @@ from rctimpute.trials import coding
 ROWS = 612
 MODEL = "y ~ x1 + x2 + t"
 VARIABLES = {"outcome": "y", "treatment": "t", "x1": "x1", "x2": "x2"}
+COVARIATES = ("x1", "x2")
+DESCRIPTIONS = {
+    "outcome": "1.5% ones",
+    "treatment": "about two thirds ones",
+    "x1": "2.3% missing",
+    "x2": "26% missing, with its don't-knows",
+}
 # The paper's rounded percentages as ranges: of ones where there is one, and of missing values.
 _ONES = {"outcome": (0.0145, 0.0155), "treatment": (0.60, 0.73)}
 _MISSING = {"x1": (0.0225, 0.0235), "x2": (0.2545, 0.2655)}
@@ -39,13 +46,17 @@ def variables(data: pd.DataFrame, roles: Roles) -> pd.DataFrame:
     return pd.DataFrame({VARIABLES[name]: recode(data, name, roles[name]) for name in VARIABLES})
 
 
-def fits_description(name: str, values: np.ndarray) -> bool:
-    least, most = _MISSING.get(name, (0, 0))
-    fewest_ones, most_ones = _ONES.get(name, (0, 1))
-    return (
-        least <= np.isnan(values).mean() <= most
-        and fewest_ones <= np.mean(values == 1) <= most_ones
-    )
+def misfit(name: str, ones: float, missing: float) -> float:
+    """How far these shares of the rows lie outside the paper's description."""
+    ranges = (ones, _ONES.get(name, (0, 1))), (missing, _MISSING.get(name, (0, 0)))
+    return round(sum(max(least - x, x - most, 0) for x, (least, most) in ranges), 9)
+
+
+def content(name: str, values: np.ndarray) -> bytes:
+    """The same for two copies of a variable, whichever level of a covariate each counts as 1."""
+    if name in COVARIATES and 1 in values[~np.isnan(values)][:1]:
+        values = 1 - values
+    return np.nan_to_num(values, nan=-1).astype(np.int8).tobytes()
 
 
 def as_yaml(roles: Roles) -> str:

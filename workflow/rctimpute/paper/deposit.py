@@ -1,0 +1,102 @@
+"""The tables in a deposit of data: a file, a zip archive, or a folder of downloads."""
+
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass, field
+from pathlib import Path, PurePosixPath
+
+import pandas as pd
+from python_calamine import CalamineError, CalamineWorkbook
+
+from rctimpute.errors import InputError
+from rctimpute.files import digest, read_json, write_json
+from rctimpute.reading import limits
+from rctimpute.reading.formats import is_readable, read_trial
+
+_RECEIPT = ".receipt.json"
+_WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
+_MOST_NESTING = 2  # Dataverse zips a whole deposit, which may itself hold an archive.
+
+
+@dataclass
+class Receipt:
+    """What a download could not verify, or could not get. Every other file had its checksum."""
+
+    converted: dict[str, str] = field(default_factory=dict)  # the name of each one's original
+    withheld: dict[str, str] = field(default_factory=dict)  # the reason for each
+
+    def write(self, folder: Path) -> None:
+        if self.converted or self.withheld:
+            write_json(folder / _RECEIPT, asdict(self))
+
+    @classmethod
+    def of(cls, place: Path) -> "Receipt":
+        return cls(**read_json(place / _RECEIPT)) if (place / _RECEIPT).exists() else cls()
+
+
+@dataclass(frozen=True)
+class Found:
+    name: str  # such as "data.csv in files.zip"
+    digest: str
+    data: pd.DataFrame
+
+
+def _is_archive(name: str) -> bool:
+    return name.lower().endswith(".zip")
+
+
+def may_hold_data(name: str) -> bool:
+    return is_readable(name) or _is_archive(name)
+
+
+def tables(place: Path, wanted: Sequence[str]) -> Iterator[Found | str]:
+    """Each table, and for whatever gives none, the reason."""
+    paths = sorted(p for p in place.iterdir() if p.name[0] != ".") if place.is_dir() else [place]
+    for path in paths:
+        yield from _tables_in(path, path.name, wanted, _MOST_NESTING)
+    for name, reason in Receipt.of(place).withheld.items():
+        yield f"{name} was not downloaded: {reason}."
+
+
+def _tables_in(path: Path, name: str, wanted: Sequence[str], depth: int) -> Iterator[Found | str]:
+    if _is_archive(path.name) and depth:
+        yield from _unpacked(path, name, wanted, depth - 1)
+        return
+    for sheet in _sheets(path):
+        label = f"the sheet {sheet} of {name}" if sheet else name
+        try:
+            yield Found(label, digest(path), read_trial(path, wanted, sheet))
+        except InputError as error:
+            yield str(error).replace(str(path), label)
+
+
+def _sheets(path: Path) -> Sequence[str | None]:
+    try:
+        is_workbook = path.suffix.lower() in _WORKBOOKS
+        names = CalamineWorkbook.from_path(str(path)).sheet_names if is_workbook else []
+    except CalamineError:  # The reader will say what is wrong with it.
+        names = []
+    return names if len(names) > 1 else [None]
+
+
+def _unpacked(path: Path, name: str, wanted: Sequence[str], depth: int) -> Iterator[Found | str]:
+    try:
+        with zipfile.ZipFile(path) as archive, tempfile.TemporaryDirectory() as scratch:
+            members = [member for member in archive.infolist() if _is_data(member)]
+            limits.check_bytes(name, sum(member.file_size for member in members), " when unpacked")
+            if not members:
+                yield f"{name} holds no data file."
+            for member in members:
+                file = Path(archive.extract(member, scratch))
+                yield from _tables_in(file, f"{member.filename} in {name}", wanted, depth)
+    except InputError as error:
+        yield str(error)
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+        yield f"{name} cannot be unpacked ({error})."
+
+
+def _is_data(member: zipfile.ZipInfo) -> bool:
+    name = PurePosixPath(member.filename).name
+    return not member.is_dir() and not name.startswith(".") and may_hold_data(name)
