@@ -46,14 +46,22 @@ def test_two_matches_are_refused_until_the_config_chooses():
     assert search(twins, {"treatment": ROLES["treatment"]}, ESTIMATE) == ROLES
 
 
-def test_the_standard_error_settles_a_tie(monkeypatch):
-    known = DATA.query("made_up_first != 'NA' and made_up_second in ('no', 'yes')")
+def fitted(data):
+    known = data.query("made_up_first != 'NA' and made_up_second in ('no', 'yes')")
     known = known.assign(y=(known["made_up_event"] == "yes") * 1)
-    se = glm("y ~ made_up_first + made_up_second + made_up_arm", known).bse.iloc[-1]
-    monkeypatch.setattr("rctimpute.paper.column_search.ROUNDING", TIE)
-    with pytest.raises(InputError, match="[2-9] mappings"):
-        search(DATA, {}, ESTIMATE)
-    assert search(DATA, {}, ESTIMATE, se) == ROLES
+    fit = glm("y ~ made_up_first + made_up_second + made_up_arm", known)
+    return fit.params.iloc[-1], fit.bse.iloc[-1]
+
+
+def test_the_standard_error_settles_a_tie():
+    twin, known = DATA["made_up_first"].copy(), DATA["made_up_first"] != "NA"
+    twin[known] = np.random.default_rng(9).permutation(twin[known].to_numpy())
+    (estimate, se), (other, other_se) = fitted(DATA), fitted(DATA.assign(made_up_first=twin))
+    twins, between = DATA.assign(twin=twin), (estimate + other) / 2
+    with pytest.raises(InputError, match="2 mappings"):
+        search(twins, {}, between)
+    assert search(twins, {}, between, se) == ROLES
+    assert search(twins, {}, between, other_se)["x1"]["column"] == "twin"
 
 
 def test_no_match_shows_the_nearest_estimate_and_its_columns_first():

@@ -4,12 +4,14 @@ import io
 import zipfile
 
 import pandas as pd
+import pyreadstat
 import pytest
 import rdata
 
 from rctimpute import InputError
 from rctimpute.paper.application import identify, provenance
 from rctimpute.paper.dataverse import download
+from rctimpute.reading.formats import FORMATS
 from support.dataverse import (
     DOI,
     ROLES,
@@ -18,6 +20,7 @@ from support.dataverse import (
     serving,
     synthetic_experiment,
 )
+from support.files import rows_of, write_ods, write_xls
 
 DATA = synthetic_experiment()
 CSV, TAB = (DATA.to_csv(index=False, sep=sep).encode() for sep in ",\t")
@@ -46,11 +49,45 @@ def note(tmp_path):
     return of
 
 
-def test_an_original_in_rs_format_is_read(note, tmp_path):
-    rdata.write_rda(tmp_path / "made.rda", {"experiment": DATA.astype(object).infer_objects()})
-    said = note(File("data.RData", (tmp_path / "made.rda").read_bytes(), converted=TAB))
-    assert "data.RData" in said
+WORDS = DATA.columns[1:-1]
+# As survey packages hold it: numbers with labels, and a blank for no answer.
+LABELS = {name: dict(enumerate(sorted(set(DATA[name]) - {"NA"}), 1)) for name in WORDS}
+CODES = DATA.assign(
+    **{name: DATA[name].map({x: code for code, x in LABELS[name].items()}) for name in WORDS}
+)
+FACTORS = DATA.assign(
+    **{
+        name: pd.Categorical.from_codes(
+            CODES[name].fillna(0).astype(int) - 1, pd.Index(LABELS[name].values(), dtype=object)
+        )
+        for name in WORDS
+    }
+)
+WRITERS = {
+    "csv.gz": lambda path: DATA.to_csv(path, index=False),
+    "xlsx": lambda path: DATA.to_excel(path, index=False),
+    "xls": lambda path: write_xls(path, rows_of(DATA)),
+    "ods": lambda path: write_ods(path, rows_of(DATA)),
+    "parquet": DATA.to_parquet,
+    "dta": lambda path: CODES.to_stata(path, value_labels=LABELS),
+    "sav": lambda path: pyreadstat.write_sav(CODES, path, variable_value_labels=LABELS),
+    "sas7bdat": lambda path: pyreadstat.write_sas7bdat(DATA, path),
+    "xpt": lambda path: pyreadstat.write_xport(DATA, path, file_format_version=8),
+    "rds": lambda path: rdata.write_rds(path, FACTORS),
+    "RData": lambda path: rdata.write_rda(path, {"pilot": FACTORS[:50], "main": FACTORS}),
+}
+
+
+@pytest.mark.parametrize("suffix", WRITERS)
+def test_an_original_in_any_format_is_read(suffix, note, tmp_path):
+    WRITERS[suffix](path := tmp_path / f"data.{suffix}")
+    said = note(File(path.name, path.read_bytes(), converted=TAB))
+    assert path.name in said
     assert "no checksum" not in said
+
+
+def test_every_format_is_tried():
+    assert all({f".{s.lower()}" for s in WRITERS} & set(kind.suffixes.split()) for kind in FORMATS)
 
 
 def test_an_unreadable_original_gives_way_to_the_conversion(note):
@@ -74,7 +111,7 @@ def test_data_beside_a_codebook_in_a_workbook(note):
     with pd.ExcelWriter(content) as book:
         pd.DataFrame({"name": DATA.columns, "means": "a"}).to_excel(book, sheet_name="codes")
         DATA.to_excel(book, sheet_name="main", index=False)
-    assert "the sheet main of data.xlsx" in note(File("data.xlsx", content.getvalue()))
+    assert "main in data.xlsx" in note(File("data.xlsx", content.getvalue()))
 
 
 def test_an_open_file_beside_closed_ones(note):

@@ -90,9 +90,10 @@ def table_4(data: pd.DataFrame, roles: Roles, seed: int, imputations: int) -> Fi
         "MI-RY is pooled like the other MI methods; the published rows look like posterior "
         "quantiles, under a prior that the paper does not give.",
     ]
-    return replace(
-        findings, notes=notes, warnings=[*_misfits(variables), *findings.warnings], advice={}
-    )
+    warnings = [*_misfits(variables), *findings.warnings]
+    if any("`" in warning for warning in warnings):
+        warnings.append("Table 4 keeps the paper's options. Others can be set under `trials:`.")
+    return replace(findings, notes=notes, warnings=warnings, advice={})
 
 
 def _misfits(variables: pd.DataFrame) -> Iterator[str]:

@@ -32,10 +32,10 @@ class _Tried(NamedTuple):
 
 
 def search(data: pd.DataFrame, given: Roles, estimate: float, se: float = math.nan) -> Roles:
-    """The single mapping that gives the published estimate, with `se` to settle a tie.
+    """The single mapping that gives the published estimate. Roles that are `given` stay.
 
-    Roles that are `given` stay. Scales are cut only if no binary columns will do, since each
-    further mapping may match by chance.
+    With nine events, other mappings may match by chance. So one that also gives `se` goes first,
+    and then one that cuts fewer scales.
     """
     columns = list(coded_columns(data))
     found = {
@@ -43,22 +43,36 @@ def search(data: pd.DataFrame, given: Roles, estimate: float, se: float = math.n
         for name in VARIABLES
         if name not in given
     }
+    cut = [c.role for some in found.values() for c in some if c.is_cut and not c.misfit]
+
+    def doubt(match: _Tried) -> tuple[bool, int]:
+        return abs(match.se - se) > ROUNDING, sum(role in cut for role in match.roles.values())
+
     tried: list[_Tried] = []
+    matches: list[_Tried] = []
     for cutting in (False, True):
         options = {name: [role] for name, role in given.items()} | {
-            name: [c.role for c in some if not c.misfit and (cutting or not c.is_cut)]
-            for name, some in found.items()
+            name: _fitting(some, cutting) for name, some in found.items()
         }
         recoded = [_distinct(data, name, options[name]) for name in VARIABLES]
         if math.prod(map(len, recoded)) > MOST_MAPPINGS:
+            if matches:
+                break
             raise _stop("Too many mappings to try for", found, tried, estimate)
         tried = list(_try_each(recoded))
         matches = [t for t in tried if abs(t.estimate - estimate) <= ROUNDING]
-        if matches := [t for t in matches if abs(t.se - se) <= ROUNDING] or matches:
+        least = min(map(doubt, matches), default=None)
+        matches = [match for match in matches if doubt(match) == least]
+        if least == (False, 0):
             break
     if len(matches) != 1:
         raise _stop(f"{len(matches)} mappings give", found, tried, estimate)
     return matches[0].roles
+
+
+def _fitting(some: Sequence[Candidate], cutting: bool) -> list[Role]:
+    uncut_first = sorted(some, key=lambda candidate: candidate.is_cut)
+    return [c.role for c in uncut_first if not c.misfit and (cutting or not c.is_cut)]
 
 
 def _distinct(data: pd.DataFrame, name: str, roles: list[Role]) -> list[tuple[Role, np.ndarray]]:

@@ -12,9 +12,8 @@ from urllib3.exceptions import InvalidHeader
 from urllib3.util import Retry
 
 from rctimpute import __version__
-from rctimpute.errors import InputError, RctimputeError
+from rctimpute.errors import RctimputeError
 from rctimpute.paper import deposit
-from rctimpute.reading.formats import read_trial
 from rctimpute.reading.limits import MOST_BYTES
 
 ATTEMPTS, FIRST_PAUSE, LONGEST_PAUSE, TIMEOUT = 4, 1.0, 120.0, 30.0
@@ -79,9 +78,9 @@ def _fetch(api: str, entry: Entry, folder: Path, receipt: deposit.Receipt) -> No
     path = _free_path(folder, name, entry)
     try:
         path.write_bytes(_retry(lambda: _original(url, entry)))
-        if entry.get("tabularData"):
-            read_trial(path)
-    except (_Refused, InputError):
+        if entry.get("tabularData") and not deposit.has_table(path):
+            raise _Refused("it cannot be read")
+    except _Refused:
         if not entry.get("tabularData"):
             raise
         path.unlink(missing_ok=True)

@@ -8,15 +8,14 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path, PurePosixPath
 
 import pandas as pd
-from python_calamine import CalamineError, CalamineWorkbook
 
 from rctimpute.errors import InputError
 from rctimpute.files import digest, read_json, write_json
 from rctimpute.reading import limits
 from rctimpute.reading.formats import is_readable, read_trial
+from rctimpute.reading.table import SeveralTables
 
 _RECEIPT = ".receipt.json"
-_WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 _MOST_NESTING = 2  # Dataverse zips a whole deposit, which may itself hold an archive.
 
 
@@ -51,6 +50,10 @@ def may_hold_data(name: str) -> bool:
     return is_readable(name) or _is_archive(name)
 
 
+def has_table(path: Path) -> bool:
+    return any(isinstance(table, Found) for table in tables(path, ()))
+
+
 def tables(place: Path, wanted: Sequence[str]) -> Iterator[Found | str]:
     """Each table, and for whatever gives none, the reason."""
     paths = sorted(p for p in place.iterdir() if p.name[0] != ".") if place.is_dir() else [place]
@@ -62,23 +65,21 @@ def tables(place: Path, wanted: Sequence[str]) -> Iterator[Found | str]:
 
 def _tables_in(path: Path, name: str, wanted: Sequence[str], depth: int) -> Iterator[Found | str]:
     if _is_archive(path.name) and depth:
-        yield from _unpacked(path, name, wanted, depth - 1)
-        return
-    for sheet in _sheets(path):
-        label = f"the sheet {sheet} of {name}" if sheet else name
-        try:
-            yield Found(label, digest(path), read_trial(path, wanted, sheet))
-        except InputError as error:
-            yield str(error).replace(str(path), label)
+        return _unpacked(path, name, wanted, depth - 1)
+    return _read(path, name, wanted, None)
 
 
-def _sheets(path: Path) -> Sequence[str | None]:
+def _read(path: Path, name: str, wanted: Sequence[str], sheet: str | None) -> Iterator[Found | str]:
+    label = name if sheet is None else f"{sheet} in {name}"
     try:
-        is_workbook = path.suffix.lower() in _WORKBOOKS
-        names = CalamineWorkbook.from_path(str(path)).sheet_names if is_workbook else []
-    except CalamineError:  # The reader will say what is wrong with it.
-        names = []
-    return names if len(names) > 1 else [None]
+        data = read_trial(path, wanted, sheet)
+    except SeveralTables as several:  # The sheets of a workbook, or R's data frames.
+        for one in several.names:
+            yield from _read(path, name, wanted, one)
+    except InputError as error:
+        yield str(error).replace(str(path), label)
+    else:
+        yield Found(label, digest(path), data)
 
 
 def _unpacked(path: Path, name: str, wanted: Sequence[str], depth: int) -> Iterator[Found | str]:

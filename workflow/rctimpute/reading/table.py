@@ -13,6 +13,12 @@ from rctimpute.reading.labels import fold
 from rctimpute.spelling import option
 
 
+class SeveralTables(InputError):
+    def __init__(self, message: str, names: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.names = names
+
+
 @dataclass(frozen=True)
 class Source:
     path: Path  # for messages
@@ -36,9 +42,10 @@ class Source:
             name for name, (found, words) in fit.items() if found == len(self.wanted) and words
         ]
         if len(whole) > 1:
-            raise InputError(
+            raise SeveralTables(
                 f"In {self.path}, the {noun}s {listing(whole)} could each be the trial. "
-                f"Name one with {option('sheet')}."
+                f"Name one with {option('sheet')}.",
+                whole,
             )
         return max(fit, key=fit.__getitem__)
 
