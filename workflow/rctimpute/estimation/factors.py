@@ -15,7 +15,8 @@ _CATEGORY = re.compile(r"(?:C|factor|as\.factor)\s*\(\s*(`[^`]+`|[^`,\s][^`,]*?)
 _FUNCTION = re.compile(rf"(?:np\.)?(log|sqrt)\s*\(\s*({NAME})\s*(?:\+\s*({_NUMBER})\s*)?\)")
 _POWER = re.compile(rf"I\s*\(\s*({NAME})\s*(?:(?:\*\*|\^)\s*(-?(?:{_NUMBER}))\s*)?\)")
 _OFFSET = re.compile(r"offset\s*\((.+)\)", re.DOTALL)
-_SURVIVAL = re.compile(rf"Surv\s*\(\s*({NAME})\s*,\s*({NAME})\s*(?:==\s*([^\s,][^,]*?)\s*)?\)")
+_LEVEL = r"""`[^`]+`|"[^"]+"|'[^']+'|[^\s,`"'][^,|&]*?"""
+_SURVIVAL = re.compile(rf"Surv\s*\(\s*({NAME})\s*,\s*({NAME})\s*(?:==\s*({_LEVEL})\s*)?\)")
 
 
 @dataclass(frozen=True)
@@ -45,25 +46,30 @@ class Factor:
             raise InputError(
                 f"{self.label} has no value where {self.name!r} is "
                 f"{values[~np.isfinite(result)][0]:g}. Name that value with {option('missing')} if "
-                f"it means missing, or write another form, such as log({self.name} + 1)."
+                f"it means missing, or write another form, such as log({quoted(self.name)} + 1)."
             )
         return result
 
 
-def _unquoted(name: str) -> str:
-    return name[1:-1] if name.startswith("`") else name
+def quoted(name: str) -> str:
+    """A column's name as it is written in a formula."""
+    return name if re.fullmatch(r"[\w.]+", name) else f"`{name}`"
+
+
+def unquoted(name: str) -> str:
+    return name[1:-1] if re.fullmatch("`[^`]+`", name) else name
 
 
 def read_factor(text: str) -> Factor:
     text = text.strip()
     if re.fullmatch(NAME, text):
-        return Factor(_unquoted(text))
+        return Factor(unquoted(text))
     if match := _CATEGORY.fullmatch(text):
-        return Factor(_unquoted(match[1]), categorical=True)
+        return Factor(unquoted(match[1]), categorical=True)
     if match := _FUNCTION.fullmatch(text):
-        return Factor(_unquoted(match[2]), match[1], shift=float(match[3] or 0))
+        return Factor(unquoted(match[2]), match[1], shift=float(match[3] or 0))
     if (match := _POWER.fullmatch(text)) and float(match[2] or 1):
-        return Factor(_unquoted(match[1]), "I", power=float(match[2] or 1))
+        return Factor(unquoted(match[1]), "I", power=float(match[2] or 1))
     if match := _OFFSET.fullmatch(text):
         return replace(read_factor(match[1]), is_offset=True)
     raise InputError(
@@ -76,11 +82,12 @@ def read_factor(text: str) -> Factor:
 def read_response(text: str) -> tuple[Factor, str | None, str | None]:
     """The outcome; and for a time, the column of events and any level that is the event."""
     if match := _SURVIVAL.fullmatch(text):
-        level = match[3] and match[3].strip("'\"")
-        return Factor(_unquoted(match[1])), _unquoted(match[2]), level
+        level = match[3] and (match[3][1:-1] if match[3][0] in "`'\"" else match[3])
+        return Factor(unquoted(match[1])), unquoted(match[2]), level
     if re.match(r"Surv\s*\(", text):
         raise InputError(
             f"{text!r} is not of the form Surv(time, event) or Surv(time, status == 2). "
-            "Delayed entry and intervals are not supported."
+            "Put `backticks` around a name that has spaces or signs. Delayed entry and intervals "
+            "are not supported."
         )
     return read_factor(text), None, None

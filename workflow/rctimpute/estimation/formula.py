@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from rctimpute.errors import InputError
-from rctimpute.estimation.factors import NAME, Factor, read_factor, read_response
+from rctimpute.estimation.factors import NAME, Factor, quoted, read_factor, read_response
 
 MOST_COEFFICIENTS = 300
 _DEEPEST = 30
@@ -42,7 +42,8 @@ class Formula:
 
     @property
     def outcome_columns(self) -> list[str]:
-        return [self.outcome, *filter(None, (self.event, self.offset and self.offset.name))]
+        exposure = self.offset.name if self.offset else None
+        return [self.outcome, *filter(None, (self.event, exposure))]
 
     def renamed(self, names: Mapping[str, str]) -> tuple[Term, ...]:
         """The terms, with each column as the data spell it."""
@@ -183,7 +184,7 @@ class _Parser:
         if len(base) == 1 and len(base[0]) == 1:
             raise InputError(
                 f"Outside I(), a power crosses terms and leaves a single column as it is. "
-                f"Write I({base[0][0].name}**{power})."
+                f"Write I({quoted(base[0][0].name)}**{power})."
             )
         for _ in range(power - 1):
             terms = _interactions(terms, base)

@@ -39,7 +39,8 @@ def read_delimited(source: Source) -> Table:
         # A space before the opening quote would turn the quote into text.
         body = re.sub(f'(?<={re.escape(separator)}) +(?="[^"\\n]*")', "", body)
     cells, ragged = _cells(source.path, body, separator, skipped, len(names))
-    notes, warnings = [], []
+    notes: list[str] = []
+    warnings: list[str] = []
     if ragged:
         row = ragged[0]
         other, uneven = _cells(source.path, body, separator, skipped, row.actual_columns)
@@ -93,7 +94,8 @@ def _cells(
     columns = [str(index) for index in range(width)]
     if not body.strip():
         return pd.DataFrame(columns=columns), []
-    ragged, passed = [], []
+    ragged: list[Any] = []
+    passed: list[int] = []
 
     def on_wrong_width(row: Any) -> str:
         passed.append(row.number)

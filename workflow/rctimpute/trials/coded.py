@@ -9,6 +9,7 @@ import numpy as np
 
 from rctimpute.counts import Bools, Floats, Ints
 from rctimpute.errors import InputError, listing
+from rctimpute.estimation.factors import unquoted
 from rctimpute.reading.labels import Key, identity, spell, tidy
 from rctimpute.reading.value_labels import Labelled
 
@@ -28,6 +29,8 @@ class Coded:
     labelled: Mapping[Key, Labelled] = field(default_factory=dict)  # the file's value labels
     real: frozenset[Key] = frozenset()  # levels that the user says are not codes for missing
     found: frozenset[str] = frozenset()  # the user's codes, missing or real, that the column has
+    decimal: str = "."
+    respelt: tuple[str, ...] = ()  # texts such as 1.1 and 1.10, which are one number
 
     @cached_property
     def numbers(self) -> Floats:
@@ -84,15 +87,19 @@ class Coded:
 
     def level(self, label: Any, who: str) -> int:
         """The level that an option names: by its label, or else by its code."""
+        text = unquoted(label) if isinstance(label, str) else label
         for names in (self.labels, self.keys, self.stored):
             keys = [identity(name) for name in names]
-            for key in (identity(label, "."), identity(label, ",")):
+            for key in (identity(text, self.decimal), identity(text, "."), identity(text, ",")):
                 if key in keys:
                     return keys.index(key)
         raise InputError(
             f"{self.name!r} has no level {str(label)!r} ({who}). "
-            f"Choose from {listing(self.labels)}."
+            f"Choose from {listing(self.labels)}{self._or_codes()}."
         )
+
+    def _or_codes(self) -> str:
+        return f", or their codes {listing(map(spell, self.stored))}" if self.labelled else ""
 
     def starting_with(self, first: int) -> "Coded":
         return self.reordered([first, *(i for i in range(len(self.keys)) if i != first)])

@@ -6,6 +6,7 @@ from typing import Any, Literal
 import numpy as np
 
 from rctimpute.errors import InputError, listing
+from rctimpute.estimation.factors import quoted
 from rctimpute.reading.labels import fold
 from rctimpute.spelling import option
 from rctimpute.trials import doubts
@@ -15,12 +16,16 @@ from rctimpute.trials.numeric import as_number, cut
 
 __all__ = [
     "Coded",
+    "as_auxiliary",
     "as_binary",
+    "as_cluster",
     "as_covariate",
     "as_number",
     "code",
     "control_first",
     "cut",
+    "in_own_order",
+    "means_yes",
     "no_before_yes",
 ]
 
@@ -29,12 +34,13 @@ MOST_WORDED_LEVELS = 30
 _CONTROL = frozenset({"control", "placebo", "sham", "untreated", "usual care", "standard care"})
 _NO = _CONTROL.union(
     {"no", "n", "false", "f", "none", "absent", "negative", "alive", "survived", "no event"},
-    {"c", "unchecked"},
+    {"c", "unchecked", "censored"},
 )
 _YES = frozenset(
     {"yes", "y", "true", "t", "present", "positive", "dead", "died", "death", "event", "checked"}
     | {"treated", "treatment", "active", "intervention", "experimental"}
 )
+_NUMBERED = re.compile(r"\d|\b(i{1,3}|iv)\b")
 _WITH_UNIT = re.compile(r"([$€£]?) ?-?[\d.,]*\d ?(\D*)")
 
 
@@ -44,6 +50,11 @@ def no_before_yes(coded: Coded) -> Coded | None:
         return coded.reordered(np.argsort(coded.numbers))
     first, second = ((key in _YES) - (key in _NO) for key in coded.keys)
     return None if first == second else coded.starting_with(int(first > second))
+
+
+def means_yes(coded: Coded) -> bool:
+    """Of a column with one level."""
+    return coded.stored[0] == 1 or coded.keys[0] in _YES
 
 
 def as_binary(coded: Coded, role: str, second: Any, key: str) -> Coded:
@@ -69,7 +80,10 @@ def as_binary(coded: Coded, role: str, second: Any, key: str) -> Coded:
             return by_codes
         # In `survived`, 1 = Alive is the event. But a placebo is not treated, whatever its code.
         coded = by_words if key == "treated" else by_codes
-        doubt = f"In {coded.name!r}, {by_codes.labels[1]!r} has the code 1, against its meaning."
+        doubt = (
+            f"In {coded.name!r}, the code 1 is {by_codes.labels[1]!r}, but the labels suggest "
+            f"{by_words.labels[1]!r}."
+        )
     elif by_words and (by_words.words or by_words.keys == (0, 1)):
         return by_words
     else:
@@ -108,6 +122,49 @@ def control_first(coded: Coded, control: Any) -> Coded:
     )
 
 
+def in_own_order(coded: Coded) -> Coded:
+    """An ordinal outcome in the order that the data give, which the alphabet is not."""
+    coded, folded = doubts.flag_lookalikes(coded), list(map(fold, coded.labels))
+    # Stata's `encode` and R's `ordered` number the levels by the alphabet unless told otherwise.
+    alphabetical = folded == sorted(folded)
+    if not coded.words and (alphabetical or not coded.ordered):
+        return coded.reordered(np.argsort(coded.numbers))
+    how = f"from lowest to highest, as in {option('order', ['LOW', 'MID', 'HIGH'])}"
+    if not coded.ordered:
+        raise InputError(
+            f"The data give no order to the levels of {coded.name!r}: {listing(coded.labels)}. "
+            f"List them {how}, and name what means missing with {option('missing')}."
+        )
+    if alphabetical and len(folded) > 2 and not any(map(_NUMBERED.search, folded)):
+        return coded.warn(
+            f"The order that the data give to {coded.name!r} is also the alphabet's, so it may be "
+            f"no more than a default. If it is wrong, list the levels {how}."
+        )
+    return coded
+
+
+def as_cluster(coded: Coded) -> Coded:
+    return doubts.flag_respelt(doubts.flag_missing_words(coded))
+
+
+def as_auxiliary(coded: Coded) -> Coded:
+    """As a covariate, but with no advice on the formula, which has no place for it."""
+    if len(coded.keys) < 2:
+        raise InputError(
+            f"{coded.name!r} does not vary in the rows that are analyzed. {_offer_blank(coded)}"
+            f"Check it, or take it out of {option('auxiliary')}."
+        )
+    if coded.looks_continuous:
+        return as_number(coded)
+    if len(coded.keys) > MOST_WORDED_LEVELS:
+        raise InputError(
+            f"{coded.name!r} has {len(coded.keys)} levels ({listing(coded.labels, 4)}). "
+            f"Merge some, or take it out of {option('auxiliary')}."
+        )
+    _refuse_units(coded, "")
+    return as_covariate(doubts.flag_words_among_numbers(coded), "factor", None)
+
+
 def as_covariate(coded: Coded, kind: Literal["auto", "factor", "number"], reference: Any) -> Coded:
     """`kind` is "factor" for C(x), and "number" for I(x), log(x) and the like."""
     name, size = coded.name, len(coded.keys)
@@ -122,32 +179,36 @@ def as_covariate(coded: Coded, kind: Literal["auto", "factor", "number"], refere
         if reference is not None:
             raise InputError(
                 f"{name!r} enters as a number, so it has no {option('reference')}. Leave that out, "
-                f"or cut it with {option('bins', {name: 4})}."
+                f"write C({quoted(name)}), or cut it with {option('bins', {name: 4})}."
             )
         return as_number(coded)
     if kind == "auto":
         coded = _as_unasked_factor(coded)
-    coded = doubts.flag_misspellings(doubts.flag_lookalikes(coded))
+    coded = doubts.flag_respelt(doubts.flag_misspellings(doubts.flag_lookalikes(coded)))
     if reference is not None:
         return coded.starting_with(coded.level(reference, option("reference")))
     return (no_before_yes(coded) if size == 2 and coded.words else None) or coded
 
 
-def _as_unasked_factor(coded: Coded) -> Coded:
-    name, size, words = coded.name, len(coded.keys), coded.words
-    term = name if name.replace(".", "_").isidentifier() else f"`{name}`"
+def _refuse_units(coded: Coded, alternative: str) -> None:
+    words = coded.words
     units = {found and found.groups() for found in map(_WITH_UNIT.fullmatch, map(fold, words))}
     if len(words) > MOST_NUMERIC_LEVELS and len(units) == 1 and None not in units:
         raise InputError(
-            f"{name!r} holds numbers with a unit, such as {words[0]!r}. Take the unit out of the "
-            f"cells, or write C({term}) in the model to make each a level."
+            f"{coded.name!r} holds numbers with a unit, such as {words[0]!r}. "
+            f"Take the unit out of the cells{alternative}."
         )
+
+
+def _as_unasked_factor(coded: Coded) -> Coded:
+    name, size, term = coded.name, len(coded.keys), quoted(coded.name)
+    _refuse_units(coded, f", or write C({term}) in the model to make each a level")
     if size > MOST_WORDED_LEVELS:
         raise InputError(
             f"{name!r} has {size} levels ({listing(coded.labels, 4)}). Merge some, "
             f"or write C({term}) in the model to keep them all."
         )
-    if size > 2 and not words:
+    if size > 2 and not coded.words:
         return coded.note(
             f"{name!r} has only {size} different numbers, so each is a level. "
             f"Write I({term}) in the model to make it a number."

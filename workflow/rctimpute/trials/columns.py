@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from rctimpute.errors import InputError, listing, suggestion
+from rctimpute.estimation.factors import unquoted
 from rctimpute.reading.formats import open_table
 from rctimpute.reading.labels import find_column, fold, tidy
 from rctimpute.reading.value_labels import plain
@@ -28,13 +29,13 @@ class Columns:
 
 def named(name: str, choices: Iterable[str], who: str, among: str) -> str:
     """The choice of this name, in any letter case."""
-    choices = list(choices)
+    name, choices = unquoted(str(name)), list(choices)
     for choice in sorted(choices, key=lambda choice: choice != name):
         if fold(choice) == fold(name):
             return choice
     raise InputError(
         f"{who} names {name!r}, which is not among the model's {among}. "
-        + (suggestion(str(name), choices) if choices else "It has none.")
+        + (suggestion(name, choices) if choices else "It has none.")
     )
 
 
@@ -107,4 +108,4 @@ def _check_participants(
         participants.refuse_split_rows(outcome, arms, None)
         return []
     participants.refuse_split_rows(outcome, list(coded.values()), repeats[1])
-    return [] if getattr(options, "cluster", None) else [participants.repeat_warning(*repeats)]
+    return [] if options.cluster else [participants.repeat_warning(*repeats)]

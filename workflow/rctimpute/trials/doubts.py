@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from rctimpute.counts import Bools
 from rctimpute.errors import listing
 from rctimpute.reading.labels import fold, spell
 from rctimpute.spelling import option
@@ -19,6 +20,7 @@ _LOOKS_MISSING = re.compile(
     r"not (known|available|recorded|applicable|done|assessed|asked|reported|answered)|"
     rf"asked but unknown|{_REDCAP}|.+ \(({_REDCAP}|na)\)|-9+|-[78]+|99+|[–—]"
 )
+_CENSORING = re.compile(r"cnsr|censor|(?<![a-z])cens(?![a-z])")
 _FILLERS = [
     *(int(digit * length) for digit in "789" for length in range(2, 10)),
     *(10**length - less for length in range(2, 7) for less in (2, 3)),
@@ -49,26 +51,55 @@ def _flag_missing(coded: Coded, levels: list[int]) -> Coded:
 
 
 def flag_lookalikes(coded: Coded) -> Coded:
-    labels = coded.labels
-    found = [level for level, label in enumerate(labels) if looks_missing(label)]
+    found = _sentinels(coded) | np.array(list(map(looks_missing, coded.labels)), dtype=bool)
     numbers = np.sort(coded.numbers[np.isfinite(coded.numbers)])
     if len(numbers) > 2 and numbers[-1] == 9 and numbers[-2] < 8:
-        found.append(coded.keys.index(9))
-    return _flag_missing(coded, found)
+        found[coded.keys.index(9)] = True
+    return _flag_missing(coded, np.flatnonzero(found).tolist())
+
+
+def flag_missing_words(coded: Coded) -> Coded:
+    """For identifiers, among which 99 is a number like any other."""
+    words = np.flatnonzero(np.isnan(coded.numbers)).tolist()
+    return _flag_missing(coded, [level for level in words if looks_missing(coded.label(level))])
 
 
 def flag_sentinels(coded: Coded) -> Coded:
+    return _flag_missing(coded, np.flatnonzero(_sentinels(coded)).tolist())
+
+
+def _sentinels(coded: Coded) -> Bools:
     """Numbers such as 999 or -99 that lie far from the rest, or are far more common."""
     numbers, units = coded.numbers, coded.units
     suspect = np.isin(numbers, _SENTINELS)
     found = np.isin(numbers, [k for k, x in coded.labelled.items() if looks_missing(x.label)])
-    if (rest := numbers[~suspect]).size > 1:
+    usual = ~suspect & np.isfinite(numbers)
+    if (rest := numbers[usual]).size > 1:
         gap = np.maximum(numbers - rest.max(), rest.min() - numbers)
         far = gap > max(np.ptp(rest) / 2, 5)
         negative = (rest.min() >= 0) & (numbers < np.where(rest.min() > 1, 0, -1))
-        common = (np.abs(numbers) >= 99) & (units > 3 * units[~suspect].max() + RARE)
+        common = (np.abs(numbers) >= 99) & (units > 3 * units[usual].max() + RARE)
         found |= suspect & (far | negative | common)
-    return _flag_missing(coded, np.flatnonzero(found).tolist())
+    return found
+
+
+def flag_respelt(coded: Coded) -> Coded:
+    if not coded.respelt:
+        return coded
+    return coded.warn(
+        f"In {coded.name!r}, texts of one number are one level, such as {listing(coded.respelt)}. "
+        "If they are different codes, put a letter before each."
+    )
+
+
+def flag_censoring(coded: Coded) -> Coded:
+    """CDISC's CNSR is 1 for a censored time, the opposite of what Surv takes."""
+    if not _CENSORING.search(fold(coded.name)):
+        return coded
+    return coded.warn(
+        f"The name of {coded.name!r} suggests that it marks censoring, but it is taken to mark the "
+        f"event. Name the level that is the event with {option('event')}."
+    )
 
 
 def flag_misspellings(coded: Coded) -> Coded:

@@ -18,6 +18,7 @@ from rctimpute.trials.coded import Coded
 
 ALWAYS_MISSING = frozenset({"", "na", "."})
 _SPREADSHEET_ERROR = re.compile(r"#(n/?[abdv]|н/д|[^\s#]{3,}[!?])|err:5\d\d")
+_CODE = re.compile(r"\d+(\.\d*[1-9]\d*)?")
 _ABBREVIATION = re.compile(r"(?!YES$|NO$|TRUE$|FALSE$|MALE$|NEG$|POS$)[A-Z]{2,5}")
 
 
@@ -66,7 +67,7 @@ def code(
     rows = np.bincount(raw + 1, minlength=len(values) + 1)[1:]
     labelled = _labelled(values)
     bare = values.copy()
-    annotated = 2 * np.count_nonzero(rows[list(labelled)]) < np.count_nonzero(rows)
+    annotated = bool(2 * np.count_nonzero(rows[list(labelled)]) < np.count_nonzero(rows))
     for index, cell in labelled.items():
         bare[index] = _key_of(cell, annotated)
     read = read_numbers(name, bare, decimal, ignored=missing)
@@ -91,6 +92,7 @@ def code(
     coded = replace(
         coded,
         ordered=(own_order and bool(column.cat.ordered)) or _rises(coded),
+        decimal=read.decimal,
         notes=read.notes,
         warnings=(*read.warnings, *coded.warnings),
         real=frozenset(words.get(i, cells.numbers[i]) for i in np.flatnonzero(real).tolist()),
@@ -171,7 +173,8 @@ def _merge(name: str, raw: Ints, cells: _Cells, kept: Bools, own_order: bool) ->
     for number, cell in labelled.items():
         values[number] = str(cell)
     by_key = {keys[number]: cell for number, cell in labelled.items()}
-    coded = Coded(name, level[raw], keys, tuple(values), labelled=by_key)
+    respelt = _respelt(cells.values[numeric], inverse)
+    coded = Coded(name, level[raw], keys, tuple(values), labelled=by_key, respelt=respelt)
 
     for indices in (indices for indices in spellings.values() if len(indices) > 1):
         if len(texts := sorted(set(map(tidy, cells.values[indices])))) > 1:
@@ -182,6 +185,19 @@ def _merge(name: str, raw: Ints, cells: _Cells, kept: Bools, own_order: bool) ->
             "If they mean the same, recode them."
         )
     return coded.reordered(pd.unique(level[:-1][kept])) if own_order else coded
+
+
+def _respelt(cells: np.ndarray, numbers: Ints) -> tuple[str, ...]:
+    """Two texts of one number that could be two codes. 1 and 1.0 could not."""
+    if cells.dtype != object:
+        return ()
+    shared = np.bincount(numbers)[numbers] > 1
+    seen: dict[int, str] = {}
+    for cell, number in zip(cells[shared], numbers[shared].tolist(), strict=True):
+        text = tidy(cell) if isinstance(cell, str) else ""
+        if _CODE.fullmatch(text) and seen.setdefault(number, text) != text:
+            return tuple(sorted((seen[number], text)))
+    return ()
 
 
 def _rises(coded: Coded) -> bool:

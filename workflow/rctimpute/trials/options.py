@@ -8,6 +8,7 @@ from typing import Any
 
 from rctimpute.covariates.restrictions import RESTRICTIONS
 from rctimpute.errors import InputError, suggestion
+from rctimpute.estimation.factors import unquoted
 from rctimpute.estimation.families import FAMILIES
 from rctimpute.estimation.formula import parse
 from rctimpute.methods.options import check_method_options
@@ -152,6 +153,9 @@ class Options:
         for name in (self.treatment, self.cluster or "", self.modifier or "", *self.auxiliary):
             if not isinstance(name, str):
                 raise InputError(f"A column is named by text, not by {name!r}.")
+        self.treatment = unquoted(self.treatment)
+        self.cluster = self.cluster and unquoted(self.cluster)
+        self.auxiliary = list(dict.fromkeys(map(unquoted, self.auxiliary)))
         if self.cluster and self.se == "model":
             raise InputError(
                 f"{option('cluster')} gives robust standard errors. Leave out {option('se')}."

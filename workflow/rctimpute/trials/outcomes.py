@@ -6,10 +6,11 @@ import numpy as np
 
 from rctimpute.counts import Bools, Floats
 from rctimpute.errors import InputError, listing
+from rctimpute.estimation.factors import quoted
 from rctimpute.estimation.families import FAMILIES
 from rctimpute.estimation.families.base import Family
 from rctimpute.spelling import option
-from rctimpute.trials import coding
+from rctimpute.trials import coding, doubts
 from rctimpute.trials.coding import Coded
 from rctimpute.trials.options import Options
 from rctimpute.units import Outcome
@@ -31,7 +32,7 @@ class Response:
     def unusable(self) -> Bools:
         """Rows that lack an event or an exposure, which are never imputed."""
         parts = [part for part in (self.outcome.event, self.outcome.offset) if part is not None]
-        return np.isnan([np.zeros(len(self.column.codes)), *parts]).any(axis=0)
+        return np.isnan(sum(parts, np.zeros(len(self.column.codes))))
 
 
 def by_row(column: Coded, numbers: Floats) -> Floats:
@@ -47,21 +48,24 @@ def read_outcome(coded: dict[str, Coded], options: Options) -> Response:
     notes = [
         f"Outcome: {formula.response.label} is analyzed by {family.regression} ({name}{reason}).",
         *said,
+        *column.notes,
     ]
     warnings, event, offset = list(column.warnings), None, None
     if formula.event:
         events = _events(coded[formula.event], options)
         event = by_row(events, (np.arange(len(events.keys)) == len(events.keys) - 1) * 1.0)
-        notes.append(_event_note(events, "censored: "))
+        notes += [_event_note(events, "censored: "), *events.notes]
         warnings += events.warnings
     if formula.offset:
         exposure = coding.as_number(coded[formula.offset.name])
         offset = by_row(exposure, formula.offset(np.array(exposure.keys, dtype=float)))
+        notes += exposure.notes
         warnings += exposure.warnings
         if formula.offset.function != "log" and np.nanmin(offset) > 0 and np.nanmax(offset) > 20:
+            logged = f"offset(log({quoted(exposure.name)}))"
             raise InputError(
                 f"An offset is added to the log of the mean, and {exposure.name!r} reaches "
-                f"{np.nanmax(offset):g}. If it is the exposure, write offset(log({exposure.name}))."
+                f"{np.nanmax(offset):g}. If it is the exposure, write {logged}."
             )
     return Response(
         column, numbers, Outcome(name, by_row(column, numbers), event, offset), notes, warnings
@@ -162,26 +166,27 @@ def _in_order(column: Coded, options: Options) -> Coded:
                 f"level, or name codes for missing with {option('missing')}."
             )
         return column.reordered(order)
-    if not column.ordered:
-        raise InputError(
-            f"The data give no order to the levels of {column.name!r}: {listing(column.labels)}. "
-            f"List them from lowest to highest, as in {option('order', ['LOW', 'MID', 'HIGH'])}."
-        )
-    return coding.flag_lookalikes(column, column.labels)
+    return coding.in_own_order(column)
 
 
 def _events(column: Coded, options: Options) -> Coded:
     """With the event as the last level."""
     level = options.formula.event_level
+    if level is not None and options.event is not None:
+        raise InputError(f"The model names the event already. Leave out {option('event')}.")
     if level is not None or (len(column.keys) == 1 and options.event is not None):
         last = column.level(options.event if level is None else level, "the event")
-        return column.reordered([*(i for i in range(len(column.keys)) if i != last), last])
-    if column.keys in ((1,), ("yes",), ("true",)):
+        others = [i for i in range(len(column.keys)) if i != last]
+        return doubts.flag_lookalikes(column).reordered([*others, last])
+    if options.event is None:
+        column = doubts.flag_censoring(column)
+    if len(column.keys) == 1 and coding.means_yes(column):
         return column
     if len(column.keys) > 2:
         raise InputError(
             f"The event column {column.name!r} needs two levels, but has {len(column.keys)}: "
-            f"{listing(column.labels)}. Name the event, as in Surv({options.formula.outcome}, "
-            f"{column.name} == {column.labels[-1]}), and the other levels count as censored."
+            f"{listing(column.labels)}. Name the event, as in "
+            f"Surv({quoted(options.formula.outcome)}, {quoted(column.name)} == "
+            f"{quoted(column.labels[-1])}), and the other levels count as censored."
         )
     return coding.as_binary(column, "event column", options.event, "event")

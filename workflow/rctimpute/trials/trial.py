@@ -10,6 +10,7 @@ import pandas as pd
 from rctimpute.counts import Bools, Ints
 from rctimpute.errors import InputError, listing
 from rctimpute.estimation.design import build_model
+from rctimpute.estimation.factors import quoted
 from rctimpute.estimation.formula import Term
 from rctimpute.spelling import option
 from rctimpute.trials import coding
@@ -60,12 +61,12 @@ def prepare(data: Any, options: Options) -> Trial:
     _check_roles(coded, options, terms, treatment)
 
     response, arm = read_outcome(coded, options), _arms(variables.pop(treatment), options)
-    cluster = coded[options.cluster] if options.cluster else None
+    cluster = coding.as_cluster(coded[options.cluster]) if options.cluster else None
     kept, left_out = _rows(response, arm, cluster, options.impute_outcome)
     _check_variation(arm, kept, response)
     arm = arm.on_rows(kept)
     covariates = _covariates(variables, terms, kept, options)
-    auxiliaries = [_covariate(coded[name], "auto", kept, None) for name in options.auxiliary]
+    auxiliaries = [coding.as_auxiliary(coded[name].on_rows(kept)) for name in options.auxiliary]
     units = Units(
         tuple(map(_column, covariates)),
         Column(arm.name, arm.codes, arm.labels, named_by_level=len(arm.keys) > 2),
@@ -74,8 +75,8 @@ def prepare(data: Any, options: Options) -> Trial:
         _clusters(cluster, kept, arm) if cluster else None,
     )
     model, doubts = _model(terms, units, options)
-    used = (arm, *covariates, *auxiliaries)
-    notes = [*columns.notes, *(text for column in covariates for text in column.notes)]
+    used = (arm, *covariates, *auxiliaries, *filter(None, [cluster]))
+    notes = [*columns.notes, *dict.fromkeys(text for column in used for text in column.notes)]
     warnings = [*columns.warnings, *response.warnings, *(w for c in used for w in c.warnings)]
     return Trial(
         columns.whole, kept, left_out, response, arm, covariates, auxiliaries, units, model,
@@ -192,12 +193,7 @@ def _covariate(
     column: Coded, kind: Literal["auto", "factor", "number"], kept: Bools, reference: Any
 ) -> Coded:
     analyzed = column.on_rows(kept)
-    if kind == "number" or (kind == "auto" and analyzed.looks_continuous):
-        if reference is not None:
-            raise InputError(
-                f"{column.name!r} enters the model as a number, so it has no reference level. "
-                f"Write C({column.name}), or take it out of {option('reference')}."
-            )
+    if kind == "number":
         analyzed = replace(analyzed, warnings=column.warnings)  # A number has no levels to lose.
     return coding.as_covariate(analyzed, kind, reference)
 
@@ -223,7 +219,7 @@ def _clusters(column: Coded, kept: Bools, arm: Coded) -> Ints:
 def _model(terms: tuple[Term, ...], units: Units, options: Options) -> tuple[UnitModel, list[str]]:
     arm, doubts = units.arm.name, []
     if not any([factor.name for factor in term] == [arm] for term in terms):
-        raise InputError(f"The model has no term for {arm!r} alone. Add '+ {arm}'.")
+        raise InputError(f"The model has no term for {arm!r} alone. Add '+ {quoted(arm)}'.")
     covariates, modifier = {column.name: column for column in units.covariates}, None
     if options.modifier:
         modifier = named(options.modifier, covariates, option("modifier"), "covariates")
@@ -235,7 +231,8 @@ def _model(terms: tuple[Term, ...], units: Units, options: Options) -> tuple[Uni
         if not any({arm, modifier} <= {factor.name for factor in term} for term in terms):
             doubts.append(
                 f"The model gives the treatment one coefficient at every level of {modifier!r}, so "
-                f"the effects within them cannot show modification. Add '+ {arm}:{modifier}'."
+                f"the effects within them cannot show modification. "
+                f"Add '+ {quoted(arm)}:{quoted(modifier)}'."
             )
     family = units.outcome.family
     return build_model(terms, units.variables, family, options.marginal, modifier), doubts
