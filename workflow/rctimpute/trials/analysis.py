@@ -16,6 +16,7 @@ from rctimpute.trials.options import Options
 from rctimpute.trials.runner import Runner, Tick
 from rctimpute.trials.sensitivity import Scan, shifting, tilting
 from rctimpute.trials.trial import prepare
+from rctimpute.trials.witness import Witness
 from rctimpute.units import Filled
 
 Progress = Callable[[float, str], None]
@@ -46,7 +47,7 @@ def _jobs(runner: Runner, scans: list[Scan]) -> Iterator[_Job]:
 
 
 def _run_all(
-    runner: Runner, jobs: list[_Job], progress: Progress
+    runner: Runner, jobs: list[_Job], progress: Progress, witness: Witness
 ) -> tuple[pd.DataFrame, dict[str, str], list[tuple[str, str]]]:
     """The estimates, the reason for each failure, and the pairs that ICIN could not identify."""
     frames, failures, unidentified = [], {}, []
@@ -65,6 +66,7 @@ def _run_all(
             failures[name] = str(error)
         else:
             frames.append(frame.assign(restriction=job.restriction, **job.position))
+            witness.see(job.method, job.restriction, completed)
             unidentified += completed.unidentified if isinstance(completed, Filled) else ()
         done += job.cost
     if not frames:
@@ -77,7 +79,8 @@ def gather(runner: Runner, progress: Progress = lambda *_: None) -> Findings:
     trial, options = runner.trial, runner.options
     scans = [tilting(runner, options.sensitivity)] if options.sensitivity else []
     scans += [shifting(runner)] if options.outcome_shift else []
-    estimates, failures, unidentified = _run_all(runner, list(_jobs(runner, scans)), progress)
+    jobs, witness, advice = list(_jobs(runner, scans)), Witness(runner), cautions.advice(runner)
+    estimates, failures, unidentified = _run_all(runner, jobs, progress, witness)
     summaries = {scan.label: scan.summary(estimates) for scan in scans}
     return Findings(
         model=options.model,
@@ -103,7 +106,8 @@ def gather(runner: Runner, progress: Progress = lambda *_: None) -> Findings:
         se="cluster" if options.cluster else runner.se,
         arm_terms=trial.arm_terms,
         nothing_missing=description.nothing_missing(trial),
-        advice=cautions.advice(runner),
+        advice=advice,
+        background=witness.background(advice),
     )
 
 

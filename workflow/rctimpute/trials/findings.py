@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from rctimpute.trials.background import Background
+
 COLUMNS = [
     *("method", "restriction", "term", "estimate", "se", "ci_low", "ci_high", "df", "fmi", "n"),
     *("p_value", "interval", "odds_ratio", "odds_ratio_low", "odds_ratio_high"),
@@ -49,6 +51,7 @@ class Findings:
     arm_terms: list[str] = field(default_factory=list)  # empty if `treatment` is the only one
     nothing_missing: bool = False
     advice: dict[str, str] = field(default_factory=dict)  # RECOMMENDED or COMPARISON, by method
+    background: Background | None = None
 
     @property
     def main_terms(self) -> list[str]:

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
@@ -29,7 +31,7 @@ class Trial:
 
     whole: Callable[[], pd.DataFrame]  # every row and column of the data
     kept: Bools  # the rows that are analyzed
-    left_out: dict[str, int]  # by what they lack
+    left_out: dict[str, Bools]  # by what they lack
     response: Response  # in every row
     arm: Coded
     covariates: list[Coded]
@@ -38,6 +40,8 @@ class Trial:
     model: UnitModel
     notes: list[str]
     warnings: list[str]
+    assigned: Ints  # the arm in every row
+    file: Path | None
 
     @property
     def arm_terms(self) -> list[str]:
@@ -64,7 +68,7 @@ def prepare(data: Any, options: Options) -> Trial:
     cluster = coding.as_cluster(coded[options.cluster]) if options.cluster else None
     kept, left_out = _rows(response, arm, cluster, options.impute_outcome)
     _check_variation(arm, kept, response)
-    arm = arm.on_rows(kept)
+    assigned, arm = arm.codes, arm.on_rows(kept)
     covariates = _covariates(variables, terms, kept, options)
     auxiliaries = [coding.as_auxiliary(coded[name].on_rows(kept)) for name in options.auxiliary]
     units = Units(
@@ -78,9 +82,10 @@ def prepare(data: Any, options: Options) -> Trial:
     used = (arm, *covariates, *auxiliaries, *filter(None, [cluster]))
     notes = [*columns.notes, *dict.fromkeys(text for column in used for text in column.notes)]
     warnings = [*columns.warnings, *response.warnings, *(w for c in used for w in c.warnings)]
+    file = Path(data) if isinstance(data, str | PathLike) else None
     return Trial(
         columns.whole, kept, left_out, response, arm, covariates, auxiliaries, units, model,
-        notes, warnings + doubts,
+        notes, warnings + doubts, assigned, file,
     )  # fmt: skip
 
 
@@ -128,15 +133,15 @@ def _arms(column: Coded, options: Options) -> Coded:
 
 def _rows(
     response: Response, arm: Coded, cluster: Coded | None, impute_outcome: bool
-) -> tuple[Bools, dict[str, int]]:
-    """The rows to analyze, and how many of the others lack what. Each is counted once."""
+) -> tuple[Bools, dict[str, Bools]]:
+    """The rows to analyze, and which of the others lack what. Each is counted once."""
     lacking = {
         "outcome": response.unusable | (response.outcome.missing & (not impute_outcome)),
         "arm": arm.codes < 0,
     } | ({"cluster": cluster.codes < 0} if cluster else {})
     kept, left_out = np.ones(len(arm.codes), dtype=bool), {}
     for what, rows in lacking.items():
-        left_out[what] = int((kept & rows).sum())
+        left_out[what] = kept & rows
         kept &= ~rows
     return kept, left_out
 
