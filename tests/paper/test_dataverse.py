@@ -18,7 +18,7 @@ def impatient(monkeypatch):
 def test_the_original_data_file_is_fetched(checksum, tmp_path):
     with serving(CONTENT, checksum=checksum) as server:
         dataverse.download(server.url, DOI, tmp_path / "got")
-    assert {p.name: p.read_bytes() for p in tmp_path.glob("*/*")} == {"made_up.csv": CONTENT}
+    assert {p.name: p.read_bytes() for p in tmp_path.glob("*/[!.]*")} == {"made_up.csv": CONTENT}
 
 
 @pytest.mark.parametrize("mishap", [429, 503, "cut", "corrupt", "silent"])

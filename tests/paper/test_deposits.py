@@ -136,3 +136,10 @@ def test_another_trial_is_not_table_4(note):
     with pytest.raises(InputError) as caught:
         note(fewer, File("full.csv", CSV, restricted=True))
     assert caught.match("(?s)612 participants.*pilot.csv has 600 rows.*full.csv.*restricted")
+
+
+def test_a_download_does_not_pass_for_that_of_another_doi(note, tmp_path):
+    note(File("data.csv", CSV))
+    table, _ = identify(tmp_path / "got", ROLES, 0, 0)
+    with pytest.raises(InputError, match=f"holds doi:{DOI}.*Delete the folder"):
+        provenance(table, tmp_path / "got", "10.0000/OTHER")

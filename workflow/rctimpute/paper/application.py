@@ -60,8 +60,14 @@ def identify(place: Path, given: Roles, estimate: float, se: float) -> tuple[Fou
 
 
 def provenance(table: Found, place: Path, doi: str) -> str:
+    receipt = deposit.Receipt.of(place)
+    if receipt.doi not in ("", doi):
+        raise InputError(
+            f"{place} holds doi:{receipt.doi}, but foos_gilardi.doi is {doi}. "
+            "Delete the folder to download that one."
+        )
     origin = f"downloaded from doi:{doi}" if place.is_dir() else "a local copy, not verified"
-    if original := deposit.Receipt.of(place).converted.get(table.name):
+    if original := receipt.converted.get(table.name):
         origin += f" as the server's conversion of {original}, which has no checksum to verify"
     return f"Data: {table.name} (SHA-256 {table.digest[:12]}), {origin}."
 

@@ -46,7 +46,7 @@ def download(server: str, doi: str, folder: Path) -> None:
         with tempfile.TemporaryDirectory(dir=folder.parent, prefix=".partial.") as scratch:
             staged = Path(scratch, "files")
             staged.mkdir()
-            _fetch_all(api, files, staged)
+            _fetch_all(api, files, staged, deposit.Receipt(doi))
             staged.replace(folder)
     except (_Refused, _Unlucky) as error:
         raise RctimputeError(
@@ -56,8 +56,7 @@ def download(server: str, doi: str, folder: Path) -> None:
         ) from error
 
 
-def _fetch_all(api: str, files: list[Entry], folder: Path) -> None:
-    receipt = deposit.Receipt()
+def _fetch_all(api: str, files: list[Entry], folder: Path, receipt: deposit.Receipt) -> None:
     for entry in files:
         try:
             _fetch(api, entry, folder, receipt)

@@ -21,14 +21,14 @@ _MOST_NESTING = 2  # Dataverse zips a whole deposit, which may itself hold an ar
 
 @dataclass
 class Receipt:
-    """What a download could not verify, or could not get. Every other file had its checksum."""
+    """A download's source, and what it could not verify or get. The rest had their checksums."""
 
+    doi: str = ""  # unknown for a download by the first release
     converted: dict[str, str] = field(default_factory=dict)  # the name of each one's original
     withheld: dict[str, str] = field(default_factory=dict)  # the reason for each
 
     def write(self, folder: Path) -> None:
-        if self.converted or self.withheld:
-            write_json(folder / _RECEIPT, asdict(self))
+        write_json(folder / _RECEIPT, asdict(self))
 
     @classmethod
     def of(cls, place: Path) -> "Receipt":
