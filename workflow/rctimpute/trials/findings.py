@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from rctimpute.files import json_rows
 from rctimpute.trials.background import Background
 
 COLUMNS = [
@@ -70,7 +71,7 @@ class Findings:
     def as_json(self) -> dict[str, Any]:
         """JSON has no infinity, so the degrees of freedom of a normal interval are null."""
         finite = self.estimates.replace([np.inf, -np.inf], np.nan)
-        return vars(self) | {"estimates": records(finite), "patterns": records(self.patterns)}
+        return vars(self) | {"estimates": json_rows(finite), "patterns": json_rows(self.patterns)}
 
     @classmethod
     def from_json(cls, value: dict[str, Any]) -> "Findings":
@@ -78,8 +79,3 @@ class Findings:
         estimates = estimates.astype({name: float for name in estimates if name not in _NOT_FLOAT})
         estimates.loc[estimates["df"].isna() & estimates["estimate"].notna(), "df"] = np.inf
         return cls(**value | {"estimates": estimates, "patterns": pd.DataFrame(value["patterns"])})
-
-
-def records(frame: pd.DataFrame) -> list[Any]:
-    """A frame's rows for JSON, with null for NaN."""
-    return frame.astype(object).where(frame.notna(), None).to_dict("records")
