@@ -80,6 +80,7 @@ def test_extensions_leave_the_default_results_alone(built, tmp_path):
     assert project.planned() == set()
 
 
+@pytest.mark.slow
 def test_table_4_is_downloaded_once_and_then_part_of_every_run(built, tmp_path):
     project, data = built.copy(tmp_path / "copy"), synthetic_experiment()
     # The search must find the made-up file's own estimate, so that stands in for the published one.

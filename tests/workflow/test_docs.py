@@ -36,6 +36,7 @@ def follow(page, folder):
     return project, outputs
 
 
+@pytest.mark.slow
 def test_the_tutorial(tmp_path):
     project, (_, every, one, python, workflow) = follow("tutorial.md", tmp_path / "p")
     assert "9 rows with a missing outcome" in every

@@ -4,11 +4,13 @@ import subprocess
 import sys
 
 import pandas as pd
+import pytest
 
 from rctimpute.files import ROOT
 from support.project import Project, shrink
 
 
+@pytest.mark.slow
 def test_an_installed_wheel_starts_a_project_that_builds(tmp_path):
     pip = [sys.executable, "-m", "pip", "install", "--quiet", "--no-index", "--no-deps"]
     subprocess.run([*pip, "--no-build-isolation", "--target", tmp_path / "site", ROOT], check=True)

@@ -29,6 +29,7 @@ def test_cores_and_job_grain_change_no_byte(reference, tmp_path):
     assert project.contents(SUMMARY, TABLE) == reference.contents(SUMMARY, TABLE)
 
 
+@pytest.mark.slow
 def test_more_methods_settings_and_replications_keep_the_earlier_numbers(reference, tmp_path):
     project = Project.small(
         tmp_path / "p", methods=["CCA", "Reg-NR", "MI-R"], association=["low", "high"]
@@ -125,6 +126,7 @@ def test_a_bad_config_starts_no_job(tmp_path):
     assert not (project / "results").exists()
 
 
+@pytest.mark.slow
 def test_a_changed_file_reruns_its_trial_and_a_dropped_trial_is_moved_aside(tmp_path):
     project = Project.small(tmp_path / "p")
     entry = {"model": "died ~ arm + smoker", "treatment": "arm", "methods": ["CCA"]}
