@@ -67,9 +67,10 @@ def test_with_nothing_missing_every_method_gives_one_fit():
     assert np.ptp(found[["estimate", "se"]].to_numpy(), axis=0).max() < 1e-9
 
 
-def test_a_continuous_covariate_needs_bins():
-    with pytest.raises(rctimpute.InputError, match="'age' looks continuous.*--bins age=4"):
-        analyze(model="died ~ arm + age")
+def test_a_number_enters_linearly_unless_it_is_cut():
+    units = worded_trial().eval("y = died == 'Yes'").astype({"y": int})
+    found = row(analyze(model="died ~ arm + age", methods="CCA"), "age", "CCA")
+    assert found.estimate == pytest.approx(glm("y ~ arm + age", units).params["age"])
     found = analyze(model="died ~ arm + age", bins={"age": [55, 65]}, methods="CCA")
     assert list(found.to_frame()["term"][2:]) == ["age[55 to under 65]", "age[65 or more]"]
 
@@ -90,14 +91,15 @@ def test_separation_names_its_term_and_firth_cures_it():
     data.loc[data["pain"] == "None", "died"] = "No"
     plain = analyze(data, methods="CCA")
     assert np.isnan(row(plain, "pain[None]", "CCA").estimate)
-    assert any("'pain[None]'" in warning and "--firth" in warning for warning in plain.warnings)
+    assert any("'pain[None]'" in warning and "`firth`" in warning for warning in plain.warnings)
     assert analyze(data, methods="CCA", firth=True).to_frame()["estimate"].notna().all()
 
 
 def test_warnings_come_only_where_they_apply():
     assert analyze(methods=["MI-R", "CCA"]).warnings == []
     assert "too small" in " ".join(analyze(methods="Reg-NRY").warnings)
-    assert "too thin" in " ".join(analyze(worded_trial(60), methods="MI-R").warnings)
+    thin = analyze(worded_trial(60), methods="MI-R", imputation_model="saturated")
+    assert "too thin" in " ".join(thin.warnings)
     assert "occurs nowhere" in " ".join(analyze(methods="CCA", missing="Dont know").warnings)
 
 
@@ -117,7 +119,7 @@ def test_the_sampler_reports_its_convergence():
         ({"model": "died arm"}, "not a formula"),
         ({"methods": "MI-X"}, "no method 'MI-X'"),
         ({"treated": "Drug"}, "no level 'Drug'"),
-        ({"imputations": 1}, "imputations must be"),
+        ({"imputations": 1}, "`imputations` must be"),
         ({"imputation": 5}, "Did you mean 'imputations'"),
         ({"method_options": {"MI-RY": {"thin": 0}}}, "thin: 0 is not allowed"),
     ],
@@ -127,12 +129,14 @@ def test_bad_input_is_named(options, message):
         analyze(**options)
 
 
-def test_too_many_cells_are_refused():
+def test_too_many_cells_are_left_to_the_chained_model():
     rng = np.random.default_rng(1)
     names = [f"x{i}" for i in range(14)]
     data = pd.DataFrame(rng.choice([0, 1, np.nan], (400, 14)), columns=names).join(worded_trial())
+    model, options = f"died ~ arm + {' + '.join(names)}", {"methods": "MI-R", "restrictions": "mar"}
+    assert np.isfinite(row(analyze(data, model, **options), "arm", "MI-R", "mar").estimate)
     with pytest.raises(rctimpute.InputError, match="cells, and the limit is"):
-        analyze(data, f"died ~ arm + {' + '.join(names)}")
+        analyze(data, model, imputation_model="saturated")
 
 
 def test_completed_data_are_the_ones_behind_the_estimate():
@@ -171,8 +175,8 @@ def test_a_tipping_point_is_interpolated_on_the_log_scale():
     grid = pd.DataFrame(
         {"missingness_odds_ratio": [0.25, 1, 4], "ci_low": [0.3, 0.1, -0.1], "ci_high": 1.0}
     )
-    assert tipping_points(grid) == pytest.approx([2])
-    assert tipping_points(grid.assign(ci_low=0.1)) == []
+    assert tipping_points(grid, "missingness_odds_ratio", log=True) == pytest.approx([2])
+    assert tipping_points(grid.assign(ci_low=0.1), "missingness_odds_ratio", log=True) == []
 
 
 def test_a_sensitivity_analysis_without_intervals_does_not_reassure():

@@ -150,6 +150,7 @@ class Linear(Regression):
         self.moving_weights = plan.fitted_to[predictors.split :] * 1.0
         usual = min(len(self.known) / (4 * len(plan.columns) or 1), PRIOR_SD**2)
         self.prior = np.diag(self.precision(usual, PRIOR_SD**2))
+        self.used = np.diag(self.prior) < _LEFT_OUT
         self.variance = np.full((len(self.target), 1), max(self.values.var(), 1e-8))
 
     def candidates(self, number: int, rng: np.random.Generator) -> tuple[Ints, Floats]:
@@ -158,7 +159,8 @@ class Linear(Regression):
         half = apply(root.swapaxes(1, 2), self.matrix.transposed_times(self.target) / self.variance)
         noise = rng.standard_normal(half.shape)
         beta = np.stack([half, half + noise], axis=1) @ root.swapaxes(1, 2)
-        best, drawn = self.matrix.times(beta).swapaxes(0, 1)
+        # The least trace of the variable itself would rank units with tied means by their values.
+        best, drawn = self.matrix.times(beta * self.used).swapaxes(0, 1)
         squares = ((self.values - drawn[:, fitted_to]) ** 2).sum(axis=1, keepdims=True)
         # One unit's worth of prior keeps the variance of a tiny stratum from 0 and from infinity.
         squares += max(self.values.var(), 1e-4) / len(self.values)

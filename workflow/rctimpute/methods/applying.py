@@ -22,7 +22,8 @@ from rctimpute.spelling import option
 from rctimpute.units import Filled, UnitModel, Units
 
 DENSE = 20
-"""The complete cases for each combination of levels from which the saturated model is unbiased."""
+"""Complete cases for each combination of levels. With fewer, the saturated model's intervals cover
+too seldom, and with under five it shrinks coefficients: see docs/choosing.md."""
 
 
 @dataclass(frozen=True)

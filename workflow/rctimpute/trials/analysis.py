@@ -50,7 +50,8 @@ def _run_all(
     runner: Runner, jobs: list[_Job], progress: Progress, witness: Witness
 ) -> tuple[pd.DataFrame, dict[str, str], list[tuple[str, str]]]:
     """The estimates, the reason for each failure, and the pairs that ICIN could not identify."""
-    frames, failures, unidentified = [], {}, []
+    frames, failures = [], {}
+    unidentified: list[tuple[str, str]] = []
     done, total = 0, sum(job.cost for job in jobs)
 
     def tick(share: float) -> None:

@@ -86,7 +86,7 @@ def _direction(trial: Trial, index: int, level: Any) -> tuple[Floats | float, st
             f"Leave out {option('sensitivity.level')}."
         )
     piece = trial.model.pieces_of(index)[0]
-    sd = piece.lookup[column.codes[~column.missing]].std()
+    sd = float(piece.lookup[column.codes[~column.missing]].std())
     # A number with two values is imputed like a category.
     return 1.0 if column.size > 2 else piece.lookup / sd, f"per SD ({sd:.3g}) of {piece.label}"
 

@@ -38,7 +38,7 @@ def impute(task: UnitTask, strata: Strata) -> Filled:
         draws[index] = column.size + np.arange(column.missing.sum())[None]
 
     def filled(piece: Piece) -> Piece:
-        more = extended.get((piece.variable, piece.label), [])
+        more = extended.get((piece.variable, piece.label), np.zeros(0))
         return replace(piece, lookup=np.append(piece.lookup, more))
 
     columns = tuple(tuple(map(filled, column)) for column in model.columns)

@@ -1,0 +1,47 @@
+"""Intervals on trials of the users' size. Each bound is three Monte Carlo errors from its aim."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from support.baselines import (
+    FAMILIES,
+    MIXED_TRUTH,
+    THIN_MODEL,
+    analyze_family,
+    mixed_trial,
+    thin_trial,
+    with_holes,
+)
+
+pytestmark = pytest.mark.slow
+ADVISED = ["MI-RY", "MI-NRY"]
+
+
+def covered(rows, truth):
+    return (rows["ci_low"] < truth) & (truth < rows["ci_high"])
+
+
+def test_a_thin_table_does_not_shrink_the_interaction():
+    rng, terms, rows = np.random.default_rng(1), THIN_MODEL.partition("~")[2], []
+    for _ in range(120):
+        full = thin_trial(rng)
+        before, after = (
+            analyze_family(data, "binary", terms, methods=methods).to_frame().query("term == 't:b'")
+            for data, methods in ((full, "CCA"), (with_holes(full, rng, a=0.25, b=0.3), ADVISED))
+        )
+        rows.append(after.assign(gap=after["estimate"] - before["estimate"].item()))
+    for _, own in pd.concat(rows).groupby("method"):
+        assert abs(own["gap"].mean()) < 0.1
+        assert covered(own, 1).mean() > 0.89
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_each_family_covers(family):
+    rng, rows = np.random.default_rng(1), []
+    for _ in range(100):
+        data = with_holes(mixed_trial(family, rng), rng, x=0.3, b=0.25)
+        rows.append(analyze_family(data, family, methods=ADVISED, imputations=12).to_frame())
+    known = pd.concat(rows).query("term in @MIXED_TRUTH")
+    for _, own in known.groupby("method"):
+        assert 0.915 < covered(own, own["term"].map(MIXED_TRUTH)).mean() < 0.985
