@@ -1,9 +1,7 @@
-"""Measure the full run against the baseline: ./run python -m benchmark [--scaling]"""
+"""Measure the full run against the baseline: ./run python -m benchmark [--scaling | --trials]"""
 
 import argparse
 import os
-import shutil
-import subprocess
 import tempfile
 import time
 from pathlib import Path
@@ -12,7 +10,7 @@ import numpy as np
 import pandas as pd
 import yaml
 
-from benchmark import baseline
+from benchmark import baseline, trials
 from benchmark.runs import Cost, full_run, simulation_memory, snakemake
 from rctimpute.files import ROOT
 from rctimpute.pipeline.plan import Plan
@@ -73,7 +71,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--scaling", action="store_true", help="also vary n and the replications")
     parser.add_argument("--sample", type=int, default=5, help="data sets per setting (baseline)")
+    parser.add_argument("--trials", action="store_true", help="time the analysis of trials instead")
     arguments = parser.parse_args()
+    if arguments.trials:
+        with tempfile.TemporaryDirectory() as scratch:
+            trials.against_r(Path(scratch))
+            trials.whole_commands(Path(scratch))
+        return
     plan = Plan(yaml.safe_load((ROOT / "config.yaml").read_text(encoding="utf-8")))
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch, "usual")
@@ -86,9 +90,6 @@ def main() -> None:
         )
         print(f"The full run needs {whole / usual.cpu:.1f} times less CPU")
         print(second_opinion(folder, results).round(3).to_string(), flush=True)
-        if shutil.which("Rscript"):
-            trial = min(folder.glob("results/exports/paper/*/1.csv"))
-            subprocess.run(["Rscript", Path(__file__).with_name("imputers.R"), trial], check=True)
         if arguments.scaling:
             scaling(Path(scratch), plan, usual)
 

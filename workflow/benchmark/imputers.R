@@ -1,23 +1,22 @@
-# Rscript imputers.R FILE: CPU seconds to impute one data set 100 times and fit the model.
-trial <- read.csv(commandArgs(TRUE)[1])[c("y", "t", "x1", "x2")]
-model <- "y ~ x1 + x2 + t + t:x2"
-fit_all <- function(sets) lapply(sets, function(set) glm(as.formula(model), binomial, set))
+# Rscript imputers.R PACKAGE FILE MODEL: CPU seconds to impute 100 times and fit the model each time.
+# It prints nothing if the package is not installed.
+arguments <- commandArgs(TRUE)
+model <- arguments[3]
+if (!requireNamespace(arguments[1], quietly = TRUE)) quit()
+library(survival)
+trial <- read.csv(arguments[2], na.strings = "", stringsAsFactors = TRUE)
+has_two_values <- function(x) anyNA(x) && length(unique(na.omit(x))) == 2
+trial[] <- lapply(trial, function(x) if (has_two_values(x)) factor(x) else x)
+is_cox <- startsWith(model, "Surv")
+fit <- function(set) if (is_cox) coxph(as.formula(model), set) else glm(as.formula(model), binomial, set)
 
 imputers <- list(
-  mice = function() {
-    factors <- transform(trial, x1 = factor(x1), x2 = factor(x2))
-    mice::complete(mice::mice(factors, m = 100, printFlag = FALSE), "all")
-  },
+  mice = function() mice::complete(mice::mice(trial, m = 100, printFlag = FALSE), "all"),
   smcfcs = function() {
-    smcfcs::smcfcs(trial, "logistic", model, c("", "", "logreg", "logreg"), m = 100)$impDatasets
+    laws <- sapply(trial, function(x) if (!anyNA(x)) "" else if (is.factor(x)) "logreg" else "norm")
+    smcfcs::smcfcs(trial, if (is_cox) "coxph" else "logistic", model, laws, m = 100)$impDatasets
   }
 )
-for (name in names(imputers)) {
-  if (requireNamespace(name, quietly = TRUE)) {
-    set.seed(1)
-    used <- system.time(capture.output(invisible(fit_all(imputers[[name]]()))))
-    cat(sprintf("%s, one method on one data set: %.1f s\n", name, used[[1]] + used[[2]]))
-  } else {
-    cat(name, "is not installed\n")
-  }
-}
+set.seed(1)
+used <- system.time(capture.output(invisible(suppressWarnings(lapply(imputers[[arguments[1]]](), fit)))))
+cat(used[[1]] + used[[2]])

@@ -127,8 +127,8 @@ def estimate(filled: Filled, inference: Inference) -> Estimates:
     values, variances, df = np.concatenate(fits, axis=1)[..., None]
 
     if len(values) > 1:
-        residual_df = np.maximum(len(filled.units) - len(sets.steady), 1)
-        complete_df = np.where(np.isinf(df), residual_df, df).mean(axis=0)
+        residual_df = max(len(filled.units) - len(sets.steady), 1)
+        complete_df = np.nan_to_num(df, nan=np.nan, posinf=residual_df).mean(axis=0)
         # Few clusters limit the degrees of freedom, whichever rule was asked for.
         limited = inference.degrees_of_freedom == "barnard-rubin" or sets.units.clusters is not None
         return pooled_intervals(values, variances, complete_df if limited else None)

@@ -2,9 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
 from rctimpute.completed import Completed
 from rctimpute.covariates.chained import Tilt
@@ -23,6 +25,8 @@ from rctimpute.trials.trial import Trial
 from rctimpute.units import Filled
 
 Tick = Callable[[float], None]
+# On matrices this small, more threads only wait for each other, and can change the last digits.
+_one_thread = partial(threadpool_limits, limits=1, user_api="blas")
 
 
 class Runner:
@@ -45,7 +49,8 @@ class Runner:
         options = self.options
         given = options.method_options.get(name)
         run = Run(name, restriction or "icin", options.imputations, given, tilt)
-        return self.problem.complete(run, stream(options.seed, "trial", name), tick)
+        with _one_thread():
+            return self.problem.complete(run, stream(options.seed, "trial", name), tick)
 
     def filled(self, name: str, restriction: str) -> Filled:
         """The very data sets behind a method's estimates, unit by unit."""
@@ -76,7 +81,8 @@ class Runner:
     def fit(self, name: str, completed: Completed | Filled) -> pd.DataFrame:
         model, options = self.trial.model, self.options
         inference = Inference(options.firth, self._interval(name), options.degrees_of_freedom)
-        estimates = self.problem.estimate(completed, replace(inference, se=self.se))
+        with _one_thread():
+            estimates = self.problem.estimate(completed, replace(inference, se=self.se))
         frame = pd.DataFrame({key: value[:, 0] for key, value in vars(estimates).items()})
         frame["term"], frame["method"] = model.quantities, name
         if isinstance(completed, Filled):
