@@ -29,13 +29,13 @@ def with_outcome(u, v, rng):
 
 
 def under_icin(rng, n):
-    """Given the pattern, (u, v) is normal, and tilted by exp(v) if u is missing and exp(-u) if v is.
+    """In each pattern, (u, v) is normal, tilted by exp(2v) if u is missing, exp(-2u) if v is.
 
     So each is tied to the other's missingness even where it is missing itself, which MAR forbids.
     """
     lacks = rng.random((n, 2)) < 0.4
     covariance = np.array([[1, 0.4], [0.4, 1]])
-    x = rng.multivariate_normal([0, 0], covariance, n) + (lacks[:, ::-1] * [-1, 1]) @ covariance
+    x = rng.multivariate_normal([0, 0], covariance, n) + (lacks[:, ::-1] * [-2, 2]) @ covariance
     data = with_outcome(*x.T, rng)
     data[["u", "v"]] = np.where(lacks, np.nan, x)
     return data

@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -157,6 +159,15 @@ def test_completed_data_are_the_ones_behind_the_estimate():
             fits.append(glm("y ~ t + smoker + pain", units).params["t"])
     assert len(fits) == 5
     assert np.mean(fits) == pytest.approx(row(found, "arm", "MI-NRY", "mar").estimate)
+
+
+@pytest.mark.parametrize("model", [MODEL, "age ~ arm + smoker"])
+def test_an_analysis_can_be_pickled_and_outlives_its_data(model):
+    data = worded_trial()
+    found = analyze(data, model, methods="MI-NRY")
+    expected = analyze(worded_trial(), model, methods="MI-NRY").completed()
+    data.loc[:, "died"] = "changed"
+    pd.testing.assert_frame_equal(pickle.loads(pickle.dumps(found)).completed(), expected)
 
 
 def test_sensitivity_at_one_is_icin_and_moves_the_imputations():

@@ -66,7 +66,8 @@ def test_every_flag_and_config_key_is_documented(capsys):
     entries = (schema, parts["design"], parts["trial"], parts["study"])
     keys = {f"`{key}`" for entry in entries for key in entry["properties"]}
     pages = "".join(
-        (ROOT / "docs" / name).read_text("utf-8") for name in ("trials.md", "configuration.md")
+        (ROOT / "docs" / name).read_text("utf-8")
+        for name in ("trials.md", "files.md", "configuration.md")
     )
     assert len(flags) > 20
     assert {name for name in flags | keys if name not in pages} == set()

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
@@ -11,6 +11,7 @@ from rctimpute.errors import InputError, listing, suggestion
 from rctimpute.estimation.factors import unquoted
 from rctimpute.reading.formats import open_table
 from rctimpute.reading.labels import find_column, fold, tidy
+from rctimpute.reading.table import Table
 from rctimpute.reading.value_labels import plain
 from rctimpute.spelling import option
 from rctimpute.trials import participants
@@ -25,6 +26,23 @@ class Columns:
     whole: Callable[[], pd.DataFrame]  # the same rows with every column, for completed data
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+
+class _Whole:
+    """Every column, read when first asked for, or when an analysis is pickled."""
+
+    def __init__(self, table: Table) -> None:
+        self._table = table
+
+    @cached_property
+    def _frame(self) -> pd.DataFrame:
+        return plain(self._table.whole())
+
+    def __call__(self) -> pd.DataFrame:
+        return self._frame
+
+    def __getstate__(self) -> dict[str, pd.DataFrame]:
+        return {"_frame": self._frame}
 
 
 def named(name: str, choices: Iterable[str], who: str, among: str) -> str:
@@ -62,7 +80,7 @@ def load(data: Any, options: Options) -> Columns:
         *participants.frequency_warnings(unused(counts)),
         *unmatched,
     ]
-    return Columns(coded, cache(lambda: plain(table.whole())), list(table.notes), warnings)
+    return Columns(coded, _Whole(table), list(table.notes), warnings)
 
 
 def _code(cells: Mapping[str, pd.Series], options: Options) -> tuple[dict[str, Coded], list[str]]:
