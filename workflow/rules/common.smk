@@ -70,8 +70,9 @@ def growing(amount):
     return lambda wildcards, attempt: amount * 2 ** (attempt - 1)
 
 
-def module_of(method):
-    return f"rctimpute.methods.{METHODS[method].function.rpartition('.')[0]}"
+def by_load(amount):
+    """The same, and greater for a setting on units."""
+    return lambda w, attempt: growing(amount * plan.load(w.study, w.setting, w.part))(w, attempt)
 
 
 def exhibit(path, category, name, caption):

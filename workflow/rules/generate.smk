@@ -3,10 +3,11 @@ rule generate:
         GENERATED,
     resources:
         mem_mb=growing(400),
-        disk_mb=100,
-        runtime=growing(2),
+        disk_mb=by_load(100),
+        runtime=by_load(2),
     params:
         spec=lambda w: plan.generation(w.study, w.setting),
+        modules=lambda w: plan.modules("generate", w.study, w.setting),
     message:
         "generate {wildcards.study} {wildcards.setting} {wildcards.part}"
     shell:
@@ -20,6 +21,9 @@ rule export_replication:
     output:
         "results/exports/{study}/{setting}/{replication}.csv",
     localrule: True
+    params:
+        spec=lambda w: plan.export(w.study, w.setting),
+        modules=lambda w: plan.modules("export", w.study, w.setting),
     message:
         "export {output}"
     shell:

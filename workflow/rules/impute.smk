@@ -7,11 +7,11 @@ rule impute:
     priority: 1
     resources:
         mem_mb=growing(500),
-        disk_mb=100,
-        runtime=growing(3),
+        disk_mb=by_load(100),
+        runtime=by_load(3),
     params:
-        spec=lambda w: plan.imputation(w.study, w.setting, w.method),
-        modules=lambda w: [module_of(w.method)],
+        spec=lambda w: plan.imputation(w.study, w.setting, w.method, w.part),
+        modules=lambda w: plan.modules("impute", w.study, w.setting, w.method),
     message:
         "impute {wildcards.study} {wildcards.setting} {wildcards.part} {wildcards.method}"
     shell:

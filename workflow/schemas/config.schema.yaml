@@ -57,6 +57,49 @@ $defs:
     description: A probability is a number from 0 to 1, such as 0.35, 35% or 1/3.
   given: {type: [string, array], items: {type: string}, uniqueItems: true}
   coefficients: {type: object, additionalProperties: {type: number, minimum: -30, maximum: 30}}
+  chance:
+    type: [number, object]
+    minimum: 0
+    maximum: 1
+    additionalProperties: false
+    properties:
+      given: {$ref: "#/$defs/given"}
+      probability: {$ref: "#/$defs/probabilities"}
+      log_odds: {$ref: "#/$defs/coefficients"}
+    if: {type: object}
+    then:
+      oneOf: [{required: [probability]}, {required: [log_odds], maxProperties: 1}]
+      description: >-
+        Write a chance as 0.3, {given: x1, probability: [0.2, 0.4]} or {log_odds: {x1: 0.5}}.
+  covariate:
+    type: [number, object]
+    minimum: 0
+    maximum: 1
+    additionalProperties: false
+    properties:
+      given: {$ref: "#/$defs/given"}
+      probability: {$ref: "#/$defs/probabilities"}
+      distribution: {$ref: "#/$defs/probabilities", type: array, minItems: 2}
+      log_odds: {$ref: "#/$defs/coefficients"}
+      mean: {type: [number, object], additionalProperties: {type: number}}
+      sd: {type: number, exclusiveMinimum: 0}
+      shape: {enum: [normal, lognormal]}
+      correlation:
+        type: object
+        additionalProperties: {type: number, exclusiveMinimum: -1, exclusiveMaximum: 1}
+        description: "Name the other covariate, as in {x1: 0.5}."
+    if: {type: object}
+    then:
+      anyOf:
+        - {required: [probability], propertyNames: {enum: [probability, given]}}
+        - {required: [distribution], propertyNames: {enum: [distribution, given]}}
+        - {required: [log_odds], maxProperties: 1}
+        - {required: [sd], propertyNames: {enum: [mean, sd, shape, correlation]}}
+      description: >-
+        A category has `probability` or `distribution`, either with `given`; or `log_odds` alone.
+        A number has `sd`, and may have `mean`, `shape` and `correlation`.
+  family: {enum: [binary, continuous, count, ordinal, survival]}
+  imputation_model: {enum: [auto, saturated, chained]}
   replications: {type: integer, minimum: 2}
   imputations: {type: integer, minimum: 2, maximum: 10000}
   restriction: {enum: [icin, mar, mar-onestep]}
@@ -68,7 +111,7 @@ $defs:
     type: number
     description: Write a coverage of 93% as 0.93, and a pair's gain or reduction of 10% as 10.
   measure:
-    enum: [mean, bias, abs_bias, mc_sd, se, se_ratio, coverage, ci_length, mse, failure_rate,
+    enum: [mean, bias, abs_bias, mc_sd, se, se_ratio, coverage, ci_length, mse, failure_rate, power,
            precision_gain, mse_reduction, length_reduction]
 
   design:
@@ -77,37 +120,24 @@ $defs:
     properties:
       n: {type: integer, minimum: 10, maximum: 100000000}
       allocation:
-        type: number
+        type: [number, array]
         exclusiveMinimum: 0
         exclusiveMaximum: 1
-        description: Give the chance of treatment, such as 0.5, or 2/3 for a ratio of 2:1.
+        minItems: 2
+        maxItems: 20
+        items: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
+        description: >-
+          Give the chance of treatment, such as 0.5, or 2/3 for a ratio of 2:1. For more arms, list
+          each one's chance, the control's first.
       covariates:
         type: object
         minProperties: 1
         propertyNames: {$ref: "#/$defs/variable"}
-        additionalProperties:
-          type: [number, object]
-          minimum: 0
-          maximum: 1
-          additionalProperties: false
-          properties:
-            given: {$ref: "#/$defs/given"}
-            probability: {$ref: "#/$defs/probabilities"}
-            distribution: {$ref: "#/$defs/probabilities", type: array, minItems: 2}
-          if: {required: [distribution]}
-          else: {required: [probability]}
+        additionalProperties: {$ref: "#/$defs/covariate"}
       loglinear: {$ref: "#/$defs/coefficients"}
       missingness:
         type: [object, array]
-        additionalProperties:
-          type: [number, object]
-          minimum: 0
-          maximum: 1
-          additionalProperties: false
-          required: [probability]
-          properties:
-            given: {$ref: "#/$defs/given"}
-            probability: {$ref: "#/$defs/probabilities"}
+        additionalProperties: {$ref: "#/$defs/chance"}
         items:
           type: object
           additionalProperties: false
@@ -116,8 +146,16 @@ $defs:
             missing: {$ref: "#/$defs/names"}
             given: {$ref: "#/$defs/given"}
             probability: {$ref: "#/$defs/probabilities"}
-      outcome: {$ref: "#/$defs/coefficients"}
-      missingness_effects: {$ref: "#/$defs/coefficients"}
+      outcome: {type: object, additionalProperties: {type: number}}
+      family: {$ref: "#/$defs/family"}
+      residual_sd: {type: number, exclusiveMinimum: 0}
+      dispersion: {type: number, minimum: 0}
+      cuts: {type: array, minItems: 1, maxItems: 49, items: {type: number}}
+      follow_up: {type: number, exclusiveMinimum: 0}
+      missing_outcomes: {$ref: "#/$defs/chance"}
+      impute_outcome: {type: boolean}
+      imputation_model: {$ref: "#/$defs/imputation_model"}
+      missingness_effects: {type: object, additionalProperties: {type: number}}
       model: {type: string}
       marginal: {type: boolean}
       modifier: {type: string}
@@ -214,8 +252,8 @@ $defs:
       not_missing: {$ref: "#/$defs/labels"}
       blank: {type: object, additionalProperties: {$ref: "#/$defs/label"}}
       decimal: {enum: [".", ","]}
-      imputation_model: {enum: [auto, saturated, chained]}
-      family: {enum: [binary, continuous, count, ordinal, survival]}
+      imputation_model: {$ref: "#/$defs/imputation_model"}
+      family: {$ref: "#/$defs/family"}
       order: {type: array, minItems: 2, items: {$ref: "#/$defs/label"}}
       control: {$ref: "#/$defs/label"}
       se: {enum: [model, robust]}

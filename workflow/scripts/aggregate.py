@@ -65,5 +65,6 @@ def main(
     measured = performance(tidy, spec["factors"], spec["pairs"])
     write_frame(replications, tidy)
     write_frame(measures, measured)
-    write_csv(table, summary(measured))
+    power = summary(measured, ["power"])[["power", "power_mcse"]]
+    write_csv(table, summary(measured).join(power))
     warn_of_failures(study, measured, table)

@@ -1,5 +1,6 @@
 """Draw one setting's trials, before deletion."""
 
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -14,11 +15,13 @@ from rctimpute.simulation.truth import true_values
 
 
 def main(spec: Spec, part: str, out: Path) -> None:
+    header: Spec = {"blocks": list(blocks_of(part)), "stream": [spec["seed"], *spec["seeded_by"]]}
+    if "on_units" in spec:
+        import_module(spec["on_units"]).run(spec, header, out)
+        return
     design = spec["design"]
     population = describe(design)
-    header = {
-        "blocks": list(blocks_of(part)),
-        "stream": [spec["seed"], *spec["seeded_by"]],
+    header |= {
         "covariates": population.grid.covariates,
         "patterns": list(population.baseline),
         "model": spec["model"],

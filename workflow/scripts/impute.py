@@ -1,6 +1,7 @@
 """Apply one method to one setting's trials."""
 
 from collections.abc import Iterator
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,9 @@ from rctimpute.sampling import stream
 
 
 def main(spec: Spec, generated: Path, out: Path) -> None:
+    if "on_units" in spec:
+        import_module(spec["on_units"]).run(spec, generated, out)
+        return
     header = read_header(generated)
     model = Model.from_json(header["model"])
     restriction = RESTRICTIONS[spec.get("restriction", "icin")]

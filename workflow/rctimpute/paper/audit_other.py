@@ -9,7 +9,7 @@ from scipy.special import chdtrc, chdtri, ndtr
 from rctimpute.methods.registry import METHODS
 from rctimpute.paper.audit import KEYS, ROUNDING, STANDARD_ERRORS, compare
 from rctimpute.paper.observed_table import expected_shares
-from rctimpute.simulation.population import Design
+from rctimpute.simulation.laws import Design
 from rctimpute.trials.findings import Findings, run_name
 
 COLUMNS = ["source", "item", "measure", "published", "rebuilt", "tolerance", "verdict", "reason"]

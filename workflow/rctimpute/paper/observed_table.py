@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from rctimpute.counts import Pattern, missing_axes
-from rctimpute.simulation.population import Design, describe
+from rctimpute.simulation.laws import Design
+from rctimpute.simulation.population import describe
 
 MISSING = "missing"
 

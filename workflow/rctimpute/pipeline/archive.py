@@ -12,13 +12,13 @@ from rctimpute.counts import Ints, Pattern
 from rctimpute.files import atomic, reading
 
 Arrays = Mapping[str, np.ndarray]
-_HEADER = "header.json"
+HEADER = "header.json"
 
 
 def write_blocks(path: Path, header: Mapping[str, Any], blocks: Iterable[Arrays]) -> None:
     """`header["blocks"]` lists the numbers of the blocks. Counts are stored in the fewest bytes."""
     with atomic(path) as partial, ZipFile(partial, "w") as archive:
-        archive.writestr(ZipInfo(_HEADER), json.dumps(header))
+        archive.writestr(ZipInfo(HEADER), json.dumps(header))
         for number, arrays in zip(header["blocks"], blocks, strict=True):
             for name, array in arrays.items():
                 if array.dtype.kind == "i":
@@ -29,7 +29,7 @@ def write_blocks(path: Path, header: Mapping[str, Any], blocks: Iterable[Arrays]
 
 def read_header(path: Path) -> dict[str, Any]:
     with reading(path), ZipFile(path) as archive:
-        return json.loads(archive.read(_HEADER))
+        return json.loads(archive.read(HEADER))
 
 
 def read_blocks(path: Path) -> Iterator[tuple[int, dict[str, np.ndarray]]]:

@@ -49,6 +49,9 @@ def _explain(error: Any) -> Iterator[str]:
     if error.validator == "additionalProperties":
         known = error.schema["properties"]
         yield from (no_such_key(path, name, known) for name in error.instance if name not in known)
+    elif error.validator in ("anyOf", "oneOf"):
+        fault = "a key is lacking, or some do not go together"
+        yield f"{'.'.join(path)}: {fault}. {error.schema['description']}"
     else:
         remedy = error.schema.get("description", "")
         yield f"{'.'.join(path) or 'config'}: {error.message}. {remedy}".strip()

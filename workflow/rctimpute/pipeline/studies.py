@@ -3,9 +3,12 @@
 import itertools
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 from rctimpute.errors import InputError, suggestion
+from rctimpute.estimation.families import FAMILIES
+from rctimpute.simulation.routes import Route
 
 PAPER = "paper"
 PAPER_LEVELS = {
@@ -15,10 +18,14 @@ PAPER_LEVELS = {
 }
 GENERATING_KEYS = frozenset(
     {"n", "allocation", "covariates", "loglinear", "missingness", "missingness_effects", "outcome"}
+    | {"missing_outcomes", "family"}
+    | {key for family in FAMILIES.values() for key in family.drawn_with}
 )
 MODEL_KEYS = frozenset({"model", "marginal", "modifier"})
 DEFAULTS = {
     "allocation": 0.5,
+    "family": "binary",
+    "impute_outcome": False,
     "restriction": "icin",
     "imputations": 100,
     "firth": False,
@@ -38,6 +45,10 @@ class Setting:
     @property
     def name(self) -> str:
         return "_".join(self.levels.values()) or "only"
+
+    @cached_property
+    def route(self) -> Route:
+        return Route.of(self.design)
 
     def at(self, factor: str, level: str, patch: Mapping[str, Any]) -> "Setting":
         analysis_only = patch and not GENERATING_KEYS & set(patch)

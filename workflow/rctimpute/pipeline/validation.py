@@ -6,11 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from rctimpute.errors import InputError, suggestion
-from rctimpute.estimation.on_counts import quantity_names
 from rctimpute.methods.options import check_method_options
 from rctimpute.methods.registry import METHODS
-from rctimpute.pipeline.studies import PAPER, PAPER_LEVELS, Study, as_levels
-from rctimpute.simulation.estimands import analysis_model
+from rctimpute.pipeline.studies import PAPER, PAPER_LEVELS, Setting, Study, as_levels
+from rctimpute.simulation.checks import check_draws, check_family, check_methods
+from rctimpute.simulation.estimands import unit_model
+from rctimpute.simulation.laws import grid_of
 from rctimpute.simulation.performance import PAIRED_MEASURES, pair_name
 from rctimpute.simulation.population import describe
 from rctimpute.spelling import called_by
@@ -44,7 +45,7 @@ def check_study(study: Study) -> None:
         )
     for setting in study.settings.values():
         try:
-            _check_design(setting.design, entry["coefficients"])
+            _check_design(setting, entry["coefficients"], study.methods)
         except InputError as error:
             replaced = ", ".join(entry.get("design", {})) if "based_on" in entry else ""
             hint = (
@@ -63,7 +64,8 @@ def check_study(study: Study) -> None:
             _check_selection(row, study, f"{key}.{part}.{index}")
 
 
-def _check_design(design: Mapping[str, Any], coefficients: Mapping[str, str]) -> None:
+def _check_design(setting: Setting, coefficients: Mapping[str, str], methods: list[str]) -> None:
+    design = setting.design
     for required in ("n", "covariates", "missingness", "outcome", "model"):
         if required not in design:
             raise InputError(
@@ -72,7 +74,14 @@ def _check_design(design: Mapping[str, Any], coefficients: Mapping[str, str]) ->
     for term in design["outcome"].keys() - {"Intercept", *design["covariates"]}:
         if term.strip("()").casefold() in ("intercept", "constant", "const", "_cons", "1"):
             raise InputError(f"outcome.{term}: write it as Intercept.")
-    names = quantity_names(analysis_model(design, describe(design).grid))
+    check_family(design)
+    check_methods(design, setting.route, methods)
+    model = unit_model(design, grid_of(design))
+    if setting.route.drawn_as_units:
+        check_draws(design, model)
+    else:
+        describe(design)
+    names = model.quantities
     for label, term in coefficients.items():
         if term not in names:
             raise InputError(

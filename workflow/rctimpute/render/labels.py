@@ -13,6 +13,7 @@ MEASURES = {
     "ci_length": "CI length",
     "mse": "MSE",
     "failure_rate": "Share of fits failed",
+    "power": "Power",
     "precision_gain": "Precision gain (%)",
     "mse_reduction": "MSE reduction (%)",
     "length_reduction": "CI shortening (%)",

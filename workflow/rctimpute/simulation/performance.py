@@ -14,7 +14,7 @@ from rctimpute.counts import Floats
 Measures = dict[str, tuple[float, float]]
 
 SUMMARY_MEASURES = ("bias", "mc_sd", "se", "coverage", "ci_length", "mse")
-SINGLE_MEASURES = (*SUMMARY_MEASURES, "mean", "abs_bias", "se_ratio", "failure_rate")
+SINGLE_MEASURES = (*SUMMARY_MEASURES, "mean", "abs_bias", "se_ratio", "failure_rate", "power")
 PAIRED_MEASURES = ("precision_gain", "mse_reduction", "length_reduction")
 MANY_FAILURES = 0.1
 
@@ -59,6 +59,7 @@ def measure(runs: pd.DataFrame) -> Measures:
         "abs_bias": (abs(bias), bias_mcse),
         "se_ratio": (ratio, ratio * np.hypot(sd_error, se_error)),
         "failure_rate": _share(failed),
+        "power": _share((low > 0) | (high < 0)),
     }
 
 

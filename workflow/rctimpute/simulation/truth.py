@@ -1,15 +1,33 @@
 """The true value of all that the analysis of a simulated setting estimates."""
 
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+
 import numpy as np
 
 from rctimpute.completed import Model
-from rctimpute.simulation.population import Design, Population
+from rctimpute.simulation.laws import Design
+from rctimpute.simulation.population import Population
+
+
+def _factors(term: str) -> frozenset[str]:
+    """The same for every spelling, as of "t:x" and "I(x):t"."""
+    plain = re.sub(r"I\((\w+)\)", r"\1", term.replace(" ", "").replace("^", "**"))
+    return frozenset(plain.replace("np.", "").split(":"))
+
+
+def true_coefficients(design: Design, terms: Iterable[str]) -> list[float]:
+    """A term that the generating model lacks is 0."""
+    generating: dict[frozenset[str], float] = defaultdict(float)
+    for term, value in design["outcome"].items():
+        generating[_factors(term)] += value
+    return [generating[_factors(term)] for term in terms]
 
 
 def true_values(design: Design, population: Population, model: Model) -> list[float]:
-    """In the order of `quantity_names`. A term that the generating model lacks is 0."""
-    generating = {frozenset(term.split(":")): value for term, value in design["outcome"].items()}
-    truth = [float(generating.get(frozenset(term.split(":")), 0)) for term in model.terms]
+    """In the order of `quantity_names`."""
+    truth = true_coefficients(design, model.terms)
     for group in np.moveaxis(model.membership, -1, 0):
         weights = {d: p.sum(axis=-1) * group for d, p in population.baseline.items()}
         total = sum(weight.sum() for weight in weights.values())

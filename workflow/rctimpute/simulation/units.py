@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from rctimpute.counts import Ints, Pattern
-from rctimpute.simulation.population import OUTCOME, TREATMENT
+from rctimpute.simulation.variables import OUTCOME, TREATMENT
 
 
 def unit_rows(full: dict[Pattern, Ints], covariates: list[str]) -> pd.DataFrame:

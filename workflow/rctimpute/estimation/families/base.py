@@ -2,8 +2,8 @@
 
 import copy
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from typing import ClassVar, Literal, Self
+from collections.abc import Callable, Mapping
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 
@@ -14,6 +14,8 @@ from rctimpute.units import Outcome
 
 Density = Callable[[Ints, Floats], Floats]
 """Some units' log-likelihoods at linear predictors with axes (batch, candidate, unit)."""
+Drawn = tuple[Floats, Floats | None]
+"""Simulated outcomes, and for times their events."""
 
 
 class Family(ABC):
@@ -32,6 +34,7 @@ class Family(ABC):
     profiled: ClassVar[bool] = False  # whether single fits get profile intervals by default
     robust: ClassVar[bool] = False  # whether standard errors are robust by default
     estimates_dispersion: ClassVar[bool] = False  # and so has Student's intervals
+    drawn_with: ClassVar[Mapping[str, Any]] = {}  # the keys of a design that `draw` reads: defaults
 
     scale = 1.0  # the unit in which the coefficients are fitted
 
@@ -50,6 +53,11 @@ class Family(ABC):
     @staticmethod
     def allows(values: Floats) -> Bools:
         return np.isfinite(values)
+
+    @staticmethod
+    @abstractmethod
+    def draw(predictor: Floats, given: Mapping[str, Any], rng: np.random.Generator) -> Drawn:
+        """Outcomes whose true coefficients are those of the linear predictor."""
 
     @abstractmethod
     def start(self, columns: int) -> Floats:

@@ -1,9 +1,12 @@
 """Logistic regression."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
 from rctimpute.counts import Floats
-from rctimpute.estimation.families.base import Canonical, Density
+from rctimpute.estimation.families.base import Canonical, Density, Drawn
 from rctimpute.estimation.logistic import expit
 from rctimpute.estimation.standardization import LOG_RISK_RATIO, RISK_DIFFERENCE
 
@@ -17,6 +20,10 @@ class Binary(Canonical):
     shift = "log odds"
     takes_firth = True
     profiled = True
+
+    @staticmethod
+    def draw(predictor: Floats, given: Mapping[str, Any], rng: np.random.Generator) -> Drawn:
+        return 1.0 * (rng.random(predictor.shape) < expit(predictor)), None
 
     def start(self, columns: int) -> Floats:
         share = (self.observed.sum() + 0.5) / (len(self.observed) + 1)

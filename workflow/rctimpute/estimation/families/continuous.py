@@ -1,9 +1,12 @@
 """Least squares."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
 from rctimpute.counts import Floats
-from rctimpute.estimation.families.base import Canonical, Density
+from rctimpute.estimation.families.base import Canonical, Density, Drawn
 from rctimpute.estimation.stacked import Stacked
 from rctimpute.units import Outcome
 
@@ -15,11 +18,16 @@ class Continuous(Canonical):
     shift = "value"
     robust = True
     estimates_dispersion = True
+    drawn_with = {"residual_sd": 1.0}
 
     def __init__(self, outcome: Outcome) -> None:
         super().__init__(outcome)
         # In standard deviations, no tolerance or prior depends on the outcome's unit.
         self.scale = float(self.observed.std()) or 1.0
+
+    @staticmethod
+    def draw(predictor: Floats, given: Mapping[str, Any], rng: np.random.Generator) -> Drawn:
+        return rng.normal(predictor, given["residual_sd"]), None
 
     def start(self, columns: int) -> Floats:
         return self.observed.mean() / self.scale * (np.arange(columns) == 0)

@@ -1,9 +1,12 @@
 """Poisson regression, with an offset for the exposure."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
 from rctimpute.counts import Bools, Floats, Ints
-from rctimpute.estimation.families.base import Canonical, Density
+from rctimpute.estimation.families.base import Canonical, Density, Drawn
 from rctimpute.estimation.stacked import Stacked
 
 
@@ -17,10 +20,19 @@ class Count(Canonical):
     takes_offset = True
     takes_firth = True
     robust = True
+    drawn_with = {"dispersion": 0.0}
 
     @staticmethod
     def allows(values: Floats) -> Bools:
         return (values >= 0) & (values == np.round(values))
+
+    @staticmethod
+    def draw(predictor: Floats, given: Mapping[str, Any], rng: np.random.Generator) -> Drawn:
+        """Negative binomial, with the variance mean + dispersion × mean²."""
+        mean, dispersion = np.exp(np.minimum(predictor, 30)), given["dispersion"]
+        if dispersion:
+            mean = rng.gamma(1 / dispersion, mean * dispersion)
+        return 1.0 * rng.poisson(mean), None
 
     def start(self, columns: int) -> Floats:
         rate = (self.observed.mean() + 0.01) / np.mean(np.exp(self.offset))

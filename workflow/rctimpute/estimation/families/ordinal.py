@@ -1,9 +1,12 @@
 """Proportional odds: logit P(y > k) is the predictor less the k-th cut, so higher is positive."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
 from rctimpute.counts import Floats, Ints
-from rctimpute.estimation.families.base import Density, Family
+from rctimpute.estimation.families.base import Density, Drawn, Family
 from rctimpute.estimation.logistic import expit
 from rctimpute.estimation.newton import Derivatives
 from rctimpute.estimation.stacked import Stacked
@@ -19,12 +22,17 @@ class Ordinal(Family):
     holds = "ordered levels"
     shift = "level"
     intercept = False
+    drawn_with = {"cuts": (-1.0, 0.0, 1.0)}
 
     def __init__(self, outcome: Outcome) -> None:
         super().__init__(outcome)
         # A level that none of these units has needs no cut.
         self.levels, self.sizes = np.unique(self.observed, return_counts=True)
         self.cuts = len(self.levels) - 1
+
+    @staticmethod
+    def draw(predictor: Floats, given: Mapping[str, Any], rng: np.random.Generator) -> Drawn:
+        return 1.0 * np.searchsorted(given["cuts"], rng.logistic(predictor)), None
 
     def start(self, columns: int) -> Floats:
         below = np.cumsum(self.sizes)[:-1] / self.sizes.sum()

@@ -1,9 +1,12 @@
 """Cox's partial likelihood, with Efron's correction for ties."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
 from rctimpute.counts import Bools, Floats, Ints
-from rctimpute.estimation.families.base import Density, Family
+from rctimpute.estimation.families.base import Density, Drawn, Family
 from rctimpute.estimation.newton import Derivatives
 from rctimpute.estimation.stacked import Stacked
 from rctimpute.units import Outcome
@@ -23,6 +26,7 @@ class Survival(Family):
     holds = "times"
     expects = "times from 0"
     intercept = False
+    drawn_with = {"follow_up": 1.0}
 
     def __init__(self, outcome: Outcome) -> None:
         super().__init__(outcome)
@@ -42,6 +46,12 @@ class Survival(Family):
     @staticmethod
     def allows(values: Floats) -> Bools:
         return values >= 0
+
+    @staticmethod
+    def draw(predictor: Floats, given: Mapping[str, Any], rng: np.random.Generator) -> Drawn:
+        """The hazard is constant, and everybody is censored at the end of the follow-up."""
+        time = rng.exponential(np.exp(-np.clip(predictor, -100, 100)))
+        return np.minimum(time, given["follow_up"]), 1.0 * (time < given["follow_up"])
 
     def start(self, columns: int) -> Floats:
         return np.zeros(columns)

@@ -1,0 +1,1 @@
+"""The stages of a setting on units. Scripts load them by name, so that jobs on counts do not."""

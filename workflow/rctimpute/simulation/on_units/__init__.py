@@ -1,0 +1,1 @@
+"""Designs whose trials are drawn, or analyzed, unit by unit."""
