@@ -41,7 +41,7 @@ def weighted(
 
 def _bends(task: UnitTask, covariate: int) -> bool:
     forms = [piece.lookup for piece in task.model.pieces_of(covariate) if piece.form]
-    return len(forms) > 1 or any(np.ptp(np.sign(np.diff(form))) > 1 for form in forms)
+    return len(forms) > 1 or any({-1, 1} <= set(np.sign(np.diff(form))) for form in forms)
 
 
 def _sample(
