@@ -30,6 +30,7 @@ rule extensions_report:
         sources=[project_file(f"manuscript/{name}.typ") for name in ("extensions", "template")],
         tables=expand("results/tables/study_{study}.json", study=plan.extensions),
         figures=expand("figures/study_{study}.pdf", study=plan.extensions),
+        measures=expand(MEASURES, study=plan.extensions),
     output:
         exhibit(products.EXTENSIONS, "Reports", "Extensions", "document"),
     localrule: True

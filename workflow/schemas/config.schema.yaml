@@ -112,7 +112,7 @@ $defs:
     description: Write a coverage of 93% as 0.93, and a pair's gain or reduction of 10% as 10.
   measure:
     enum: [mean, bias, abs_bias, mc_sd, se, se_ratio, coverage, ci_length, mse, failure_rate, power,
-           precision_gain, mse_reduction, length_reduction]
+           precision_gain, mse_reduction, length_reduction, mean_difference]
 
   design:
     type: object
@@ -175,6 +175,26 @@ $defs:
     additionalProperties: false
     properties:
       question: {type: string}
+      setup: {type: string}
+      answer:
+        type: object
+        additionalProperties: false
+        required: [says, values]
+        description: "Give `says`, with a {name} for each of the `values`."
+        properties:
+          says: {type: string}
+          values:
+            type: object
+            propertyNames: {$ref: "#/$defs/variable"}
+            additionalProperties:
+              type: object
+              additionalProperties: false
+              required: [measure]
+              properties:
+                measure: {$ref: "#/$defs/measure"}
+                where: {$ref: "#/$defs/where"}
+                above: {$ref: "#/$defs/bound"}
+                below: {$ref: "#/$defs/bound"}
       rereading: {type: string}
       based_on: {type: string}
       replications: {$ref: "#/$defs/replications"}

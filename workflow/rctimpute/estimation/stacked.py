@@ -40,7 +40,7 @@ class Stacked:
         rows = values if values.ndim == 3 else values[:, None]
         steady = values.reshape(-1, values.shape[-1])[:, :split] @ self.steady.T
         moving = rows[..., split:] @ self.moving.swapaxes(1, 2)
-        return (steady.reshape(moving.shape) + moving).reshape(*values.shape[:-1], -1)
+        return (steady.reshape(moving.shape) + moving).reshape(*values.shape[:-1], len(self))
 
     def crossproduct(self, weights: Floats, roughly: bool = False) -> Floats:
         """X'WX, as (batch, column, column). `roughly` averages the steady units' weights."""

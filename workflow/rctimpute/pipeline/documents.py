@@ -9,6 +9,7 @@ from rctimpute.pipeline.job import Spec
 from rctimpute.pipeline.plan import Plan
 from rctimpute.pipeline.provenance import either, provenance
 from rctimpute.pipeline.studies import Study
+from rctimpute.render.table import SYMBOLS
 
 
 def _design(plan: Plan, study: Study) -> Spec:
@@ -18,6 +19,7 @@ def _design(plan: Plan, study: Study) -> Spec:
     return {key: either(design[key] for design in designs) for key in keys} | {
         "firth": any(design["firth"] for design in designs),
         "replications": f"{plan.replications_of(study.name):,}",
+        "family": either(design["family"] for design in designs),
         "settings": len(designs),
         "methods": study.methods,
         "levels": levels,
@@ -56,8 +58,15 @@ def extensions(plan: Plan) -> Spec:
                 "name": study.name,
                 "question": study.entry.get("question", study.name),
                 "based_on": study.entry.get("based_on"),
-                "changes": list(study.entry.get("design", {})),
                 "design": _design(plan, study),
+                "setup": study.entry.get("setup", ""),
+                "coefficients": [
+                    {"label": label, "math": SYMBOLS.get(label, {}).get("typst"), "term": term}
+                    for label, term in study.entry["coefficients"].items()
+                ],
+                "entry": {
+                    k: study.entry[k] for k in ("answer", "claims", "figure") if k in study.entry
+                },
             }
             for study in studies
         ],

@@ -21,7 +21,7 @@ _LIBRARIES = (
     "matplotlib",
     "typst",
 )
-_SHOWN_ELSEWHERE = ("claims", "figure", "question", "title")
+_SHOWN_ELSEWHERE = ("claims", "figure", "question", "answer", "setup", "title")
 
 
 def either(values: Iterable[Any]) -> str:

@@ -10,6 +10,7 @@ from rctimpute.methods.options import check_method_options
 from rctimpute.methods.registry import METHODS
 from rctimpute.pipeline.studies import PAPER, PAPER_LEVELS, Setting, Study, as_levels
 from rctimpute.simulation.checks import check_draws, check_family, check_methods
+from rctimpute.simulation.claims import BLANK
 from rctimpute.simulation.estimands import unit_model
 from rctimpute.simulation.laws import grid_of
 from rctimpute.simulation.performance import PAIRED_MEASURES, pair_name
@@ -56,11 +57,16 @@ def check_study(study: Study) -> None:
     columns = [*study.factors, "method", "coefficient"]
     if figure and figure["x"] not in columns:
         raise InputError(f"{key}.figure.x: no such factor. {suggestion(figure['x'], columns)}")
+    answer = entry.get("answer", {"says": "", "values": {}})
+    for name in set(BLANK.findall(answer["says"])) - answer["values"].keys():
+        advice = suggestion(name, answer["values"])
+        raise InputError(f"{key}.answer.says: {{{name}}} is not among its `values`. {advice}")
     for part, rows in (
-        ("claims", entry.get("claims", [])),
-        ("figure.rows", figure.get("rows", [])),
+        ("claims", enumerate(entry.get("claims", []))),
+        ("figure.rows", enumerate(figure.get("rows", []))),
+        ("answer.values", answer["values"].items()),
     ):
-        for index, row in enumerate(rows):
+        for index, row in rows:
             _check_selection(row, study, f"{key}.{part}.{index}")
 
 

@@ -17,10 +17,12 @@ MEASURES = {
     "precision_gain": "Precision gain (%)",
     "mse_reduction": "MSE reduction (%)",
     "length_reduction": "CI shortening (%)",
+    "mean_difference": "Mean difference",
 }
 # What a faultless method would have, or in a comparison what no difference is.
 TARGETS = {"coverage": 0.95, "se_ratio": 1.0} | dict.fromkeys(
-    ("bias", "abs_bias", "precision_gain", "mse_reduction", "length_reduction"), 0.0
+    ("bias", "abs_bias", "precision_gain", "mse_reduction", "length_reduction", "mean_difference"),
+    0.0,
 )
 
 

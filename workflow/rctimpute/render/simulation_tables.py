@@ -9,7 +9,7 @@ from rctimpute.methods.registry import METHODS
 from rctimpute.render.labels import MEASURES, digits, setting_name, short_setting_name
 from rctimpute.render.table import Section, Symbol, Table, number
 from rctimpute.simulation.claims import CLEAR, FEWEST
-from rctimpute.simulation.performance import PAIRED_MEASURES, factors_of, summary
+from rctimpute.simulation.performance import GAINS, factors_of, summary
 
 PRINTED = {
     "abs_bias": "Absolute\nbias",
@@ -101,7 +101,7 @@ def precision_table(measures: pd.DataFrame) -> Table:
 
 
 def paired_numbers(measures: pd.DataFrame) -> pd.DataFrame:
-    return measures[measures["measure"].isin(PAIRED_MEASURES)]
+    return measures[measures["measure"].isin(GAINS)]
 
 
 def _criterion(claim: Mapping[Any, Any]) -> str:

@@ -12,11 +12,9 @@ from matplotlib.figure import Figure, SubFigure
 from rctimpute.render import style
 from rctimpute.render.labels import MEASURES, TARGETS, level_name
 from rctimpute.render.measure_figures import Z
-from rctimpute.simulation.claims import select
+from rctimpute.render.study_layout import strips_of
 from rctimpute.simulation.performance import factors_of
 
-_DEFAULT: dict[str, Any] = {"x": "method", "rows": [{"measure": "bias"}, {"measure": "coverage"}]}
-_COLUMNS = 3
 _DASHES = {"s": ":", "^": "--", "D": "-."}
 Panels = list[tuple[str, pd.DataFrame]]
 
@@ -24,14 +22,11 @@ Panels = list[tuple[str, pd.DataFrame]]
 @style.styled
 def study_figure(measures: pd.DataFrame, layout: Mapping[str, Any]) -> Figure:
     """A strip per measure, a series per method, and a panel for whatever else varies."""
-    layout = layout or _DEFAULT
-    x, strips = layout["x"], []
-    for row in layout["rows"]:
-        cells = select(measures, {**row.get("where", {}), "measure": row["measure"]})
-        if len(cells):
-            strips.append(
-                (row["measure"], _panels(measures, cells, x), list(cells["method"].unique()))
-            )
+    x, drawn = strips_of(measures, layout)
+    strips = [
+        (measure, _panels(measures, cells, x), list(cells["method"].unique()))
+        for measure, cells in drawn
+    ]
     if not strips:
         figure = style.new_figure(1)
         figure.text(0.5, 0.5, "No result matches the rows of this study's figure.", ha="center")
@@ -42,7 +37,7 @@ def study_figure(measures: pd.DataFrame, layout: Mapping[str, Any]) -> Figure:
         for index, (_, _, series) in enumerate(strips)
     ]
     heights = [
-        1.85 * math.ceil(len(panels) / _COLUMNS) + 0.3 * key
+        1.85 * math.ceil(len(panels) / _columns(panels)) + 0.3 * key
         for (_, panels, _), key in zip(strips, keyed, strict=True)
     ]
     figure = style.new_figure(sum(heights))
@@ -50,6 +45,10 @@ def study_figure(measures: pd.DataFrame, layout: Mapping[str, Any]) -> Figure:
     for place, (measure, panels, _), key in zip(places, strips, keyed, strict=True):
         _strip(place, panels, measure, x, key)
     return figure
+
+
+def _columns(panels: Panels) -> int:
+    return 2 if len(panels) == 4 else min(3, len(panels))
 
 
 def _panels(measures: pd.DataFrame, cells: pd.DataFrame, x: str) -> Panels:
@@ -67,7 +66,7 @@ def _panels(measures: pd.DataFrame, cells: pd.DataFrame, x: str) -> Panels:
 
 
 def _strip(place: SubFigure, panels: Panels, measure: str, x: str, keyed: bool) -> None:
-    columns = min(_COLUMNS, len(panels))
+    columns = _columns(panels)
     grid = place.subplots(math.ceil(len(panels) / columns), columns, sharey=True, squeeze=False)
     for axes, (title, cells) in zip(grid.ravel(), panels, strict=False):
         _series(axes, cells, x)

@@ -1,5 +1,6 @@
 """Verdicts on statements about a study, each of which puts a measure within a range."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -10,6 +11,8 @@ CLEAR = 3
 """A result this many Monte Carlo standard errors outside the range contradicts a claim."""
 FEWEST = 50
 """With fewer replications, a Monte Carlo standard error is too rough to judge by."""
+BLANK = re.compile(r"\{(\w+)\}")
+"""In a study's answer, the place of one of its values."""
 
 
 def select(table: pd.DataFrame, where: Mapping[str, Any]) -> pd.DataFrame:

@@ -15,7 +15,8 @@ Measures = dict[str, tuple[float, float]]
 
 SUMMARY_MEASURES = ("bias", "mc_sd", "se", "coverage", "ci_length", "mse")
 SINGLE_MEASURES = (*SUMMARY_MEASURES, "mean", "abs_bias", "se_ratio", "failure_rate", "power")
-PAIRED_MEASURES = ("precision_gain", "mse_reduction", "length_reduction")
+GAINS = ("precision_gain", "mse_reduction", "length_reduction")
+PAIRED_MEASURES = (*GAINS, "mean_difference")
 MANY_FAILURES = 0.1
 
 
@@ -70,7 +71,7 @@ def _percent_below(ours: Floats, theirs: Floats) -> tuple[float, float]:
 
 
 def compare(runs: pd.DataFrame, rival: pd.DataFrame) -> tuple[Measures, int]:
-    """Gains of one method over another in percent, and the data sets on which both succeeded."""
+    """One method against another, with gains in percent; and in how many both succeeded."""
     both = runs["estimate"].notna().to_numpy() & rival["estimate"].notna().to_numpy()
     n = int(both.sum())
     if n < 3:
@@ -83,6 +84,7 @@ def compare(runs: pd.DataFrame, rival: pd.DataFrame) -> tuple[Measures, int]:
         "precision_gain": (100 * (ratio - 1), 200 * ratio * np.sqrt(unshared / (n - 1))),
         "mse_reduction": _percent_below(errors[0] ** 2, errors[1] ** 2),
         "length_reduction": _percent_below(*lengths),
+        "mean_difference": _mean(errors[0] - errors[1]),
     }, n
 
 

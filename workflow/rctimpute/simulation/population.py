@@ -67,7 +67,7 @@ def baseline_law(design: Design, grid: Grid) -> dict[Pattern, Floats]:
 
 def _covariate_law(grid: Grid, name: str, law: Any) -> Floats:
     chances = category_chances(grid, name, law)
-    return sum(chances[..., k] * (grid.codes(name, name) == k) for k in range(chances.shape[-1]))
+    return np.take_along_axis(chances, grid.codes(name, name)[..., None], axis=-1)[..., 0]
 
 
 def _pattern_law(grid: Grid, missingness: Any) -> dict[Pattern, Floats]:

@@ -23,7 +23,7 @@ class Binary(Canonical):
 
     @staticmethod
     def draw(predictor: Floats, given: Mapping[str, Any], rng: np.random.Generator) -> Drawn:
-        return 1.0 * (rng.random(predictor.shape) < expit(predictor)), None
+        return (rng.random(predictor.shape) < expit(predictor)).astype(float), None
 
     def start(self, columns: int) -> Floats:
         share = (self.observed.sum() + 0.5) / (len(self.observed) + 1)

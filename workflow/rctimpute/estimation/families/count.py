@@ -32,7 +32,7 @@ class Count(Canonical):
         mean, dispersion = np.exp(np.minimum(predictor, 30)), given["dispersion"]
         if dispersion:
             mean = rng.gamma(1 / dispersion, mean * dispersion)
-        return 1.0 * rng.poisson(mean), None
+        return rng.poisson(mean).astype(float), None
 
     def start(self, columns: int) -> Floats:
         rate = (self.observed.mean() + 0.01) / np.mean(np.exp(self.offset))

@@ -32,7 +32,7 @@ class Ordinal(Family):
 
     @staticmethod
     def draw(predictor: Floats, given: Mapping[str, Any], rng: np.random.Generator) -> Drawn:
-        return 1.0 * np.searchsorted(given["cuts"], rng.logistic(predictor)), None
+        return np.searchsorted(given["cuts"], rng.logistic(predictor)).astype(float), None
 
     def start(self, columns: int) -> Floats:
         below = np.cumsum(self.sizes)[:-1] / self.sizes.sum()

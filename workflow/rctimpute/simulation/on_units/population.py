@@ -142,7 +142,7 @@ def _correlation_root(numbers: Mapping[str, Mapping[str, Any]]) -> Floats:
                 )
             matrix[place, names.index(other)] = matrix[names.index(other), place] = value
     try:
-        return np.linalg.cholesky(matrix)
+        return np.linalg.cholesky(matrix).astype(float)
     except np.linalg.LinAlgError:
         raise InputError(
             "covariates: no variables can have all these correlations at once. Move some towards "

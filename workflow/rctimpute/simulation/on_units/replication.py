@@ -35,7 +35,8 @@ class Replication:
         cells = np.repeat(np.arange(counts.size), counts.ravel())
         pattern, *covariates, arm, y = np.unravel_index(cells, counts.shape)
         missing, lost = np.array(list(full))[pattern].T, np.zeros(len(cells), dtype=bool)
-        return cls(1.0 * np.array(covariates), missing, arm, Outcome("binary", 1.0 * y), lost)
+        outcome = Outcome("binary", y.astype(float))
+        return cls(np.array(covariates, dtype=float), missing, arm, outcome, lost)
 
     def before_deletion(self) -> "Replication":
         return replace(self, missing=np.zeros_like(self.missing), lost=np.zeros_like(self.lost))
@@ -47,7 +48,7 @@ class Replication:
         outcome = replace(self.outcome, values=np.where(self.lost, np.nan, self.outcome.values))
         return Units(
             tuple(map(column, grid.covariates, grid.levels, seen)),
-            column(TREATMENT, grid.arms, 1.0 * self.arm[kept]),
+            column(TREATMENT, grid.arms, self.arm[kept].astype(float)),
             outcome.take(kept),
         )
 
