@@ -8,10 +8,12 @@ from zipfile import ZipFile
 import numpy as np
 import pandas as pd
 import pytest
+import yaml
 
 import rctimpute
 from rctimpute import InputError
 from rctimpute.errors import RctimputeError
+from rctimpute.files import ROOT
 from rctimpute.methods.registry import METHODS
 from rctimpute.pipeline import sources
 from rctimpute.pipeline.archive import read_blocks
@@ -113,6 +115,13 @@ def covariate(law):
 def test_a_bad_design_is_refused_with_its_remedy(design, message):
     with pytest.raises(InputError, match=message):
         plan_of(design)
+
+
+def test_the_manuals_design_runs(tmp_path):
+    page = (ROOT / "docs/configuration.md").read_text("utf-8")
+    design = yaml.safe_load(page.split("```yaml")[1].split("```")[0])
+    found = simulate(plan_of(design, coefficients={"b": "t[2]"}), tmp_path)["MI-RY"]
+    assert np.isfinite(found["se"]).all()
 
 
 def test_a_method_on_counts_alone_needs_a_table(monkeypatch):

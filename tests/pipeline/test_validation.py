@@ -42,6 +42,8 @@ def changed(key, value):
         ("studies.paper.design.n", "35%", "not of type 'integer'"),
         ("studies.paper.pairs", ["MI-R", "MI-NR"], "list of pairs"),
         ("extensions.small_arms.factors.size", [200, 500], "what each level sets"),
+        ("extensions.families.answer.says", "{cover}", "Did you mean 'covers'"),
+        ("extensions.families.answer.values.full.where.method", "MI-X", "Did you mean"),
         ("trials.opt.event", True, "quotes"),
         ("foos_gilardi.file", "nowhere.csv", "no file"),
     ],

@@ -24,6 +24,7 @@ def test_measures_and_their_errors_by_hand():
         "ci_length": (4, np.sqrt(16 / 3) / 2),
         "mse": (4.5, np.sqrt(59) / 2),
         "failure_rate": (0.2, np.sqrt(0.16 / 5)),
+        "power": (0.25, np.sqrt(3) / 8),
     }
     for name, pair in expected.items():
         assert found[name] == pytest.approx(pair), name
@@ -34,6 +35,7 @@ def test_precision_gain_by_hand():
     gains, n = compare(runs([1.0, 2, 3, 4, 9]), runs([2.0, 6, 4, 8, np.nan]))
     assert n == 4
     assert gains["precision_gain"] == pytest.approx((300, 800 * np.sqrt(0.36 / 3)))
+    assert gains["mean_difference"] == pytest.approx((-2.5, np.sqrt(3) / 2))
 
 
 def test_paired_errors_match_the_spread_over_many_studies():

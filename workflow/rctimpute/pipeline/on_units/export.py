@@ -8,13 +8,14 @@ import pandas as pd
 from rctimpute.pipeline.archive import read_header
 from rctimpute.pipeline.on_units.archive import read_each
 from rctimpute.simulation.blocks import BLOCK
+from rctimpute.simulation.on_units.replication import Replication
 from rctimpute.simulation.variables import EVENT, OUTCOME, TREATMENT
 
 
 def run(generated: Path, replication: int) -> pd.DataFrame:
     header = read_header(generated)
     index = replication - 1 - BLOCK * header["blocks"][0]
-    trial = next(itertools.islice(read_each(generated), index, None))
+    trial: Replication = next(itertools.islice(read_each(generated), index, None))
     full = pd.DataFrame(trial.covariates.T, columns=header["covariates"])
     seen = pd.DataFrame({OUTCOME: trial.outcome.values})
     if trial.outcome.event is not None:
