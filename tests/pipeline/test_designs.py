@@ -141,6 +141,16 @@ def test_a_table_stays_one_and_its_imputation_models_share_its_data():
     )
 
 
+def test_a_cluster_is_asked_for_more_as_a_job_grows():
+    def asked(design, replications):
+        plan = plan_of(design | {"imputations": 100}, replications=replications)
+        return plan.load("s", "only", "1-1000"), plan.bulk("s", "only")
+
+    assert asked(TABLE, 1000) == asked({}, 10) == (1, 1)
+    assert asked({}, 1000) == (20, 1)
+    assert asked({"covariates": {f"x{i}": 0.5 for i in range(9)}}, 1000)[1] > 10
+
+
 def test_only_jobs_on_units_depend_on_the_code_for_units():
     def code(plan):
         stages = {"generate": None, "impute": "MI-RY", "estimate": None}

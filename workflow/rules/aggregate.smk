@@ -6,7 +6,7 @@ rule aggregate:
         measures=MEASURES,
         table="results/studies/{study}/summary.csv",
     resources:
-        mem_mb=growing(500 + plan.replications // 5),
+        mem_mb=growing(500 + max(map(plan.replications_of, plan.studies), default=0) // 5),
         disk_mb=1000,
         runtime=growing(5),
     params:

@@ -70,8 +70,13 @@ def growing(amount):
     return lambda wildcards, attempt: amount * 2 ** (attempt - 1)
 
 
+def by_bulk(amount):
+    """The same, and greater for large tables or trials."""
+    return lambda w, attempt: growing(amount * plan.bulk(w.study, w.setting))(w, attempt)
+
+
 def by_load(amount):
-    """The same, and greater for a setting on units."""
+    """The same, and greater for many replications on units."""
     return lambda w, attempt: growing(amount * plan.load(w.study, w.setting, w.part))(w, attempt)
 
 

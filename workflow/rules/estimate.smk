@@ -5,7 +5,7 @@ rule estimate:
         ESTIMATES,
     priority: 2
     resources:
-        mem_mb=growing(500),
+        mem_mb=by_bulk(500),
         disk_mb=by_load(100),
         runtime=by_load(2),
     params:

@@ -6,7 +6,7 @@ rule impute:
     # Finishing a setting before the next begins keeps the scheduler's queue short, and so cheap.
     priority: 1
     resources:
-        mem_mb=growing(500),
+        mem_mb=by_bulk(500),
         disk_mb=by_load(100),
         runtime=by_load(3),
     params:

@@ -134,6 +134,14 @@ class Plan:
         values = max(design["n"], 1000) * len(design["covariates"]) * max(design["imputations"], 50)
         return math.ceil(self._needed(study, part) * values / 10_000_000)
 
+    def bulk(self, study: str, setting: str) -> int:
+        """By how much a job's memory may exceed that of one of the paper's."""
+        chosen = self._setting(study, setting)
+        design, levels = chosen.design, grid_of(chosen.design).levels
+        if chosen.route.one_by_one:
+            return math.ceil(design["n"] * len(levels) * design["imputations"] / 20_000_000)
+        return math.ceil(math.prod(levels) * design["imputations"] / 4000)
+
     def _setting(self, study: str, setting: str) -> Setting:
         settings = self.studies[study].settings
         if setting not in settings:
