@@ -66,7 +66,7 @@ def test_init_refuses_a_folder_in_use(tmp_path, capsys):
 def test_the_public_names():
     public = {name for name in dir(rctimpute.Analysis) if not name.startswith("_")}
     members = {"to_frame", "completed", "plot", "patterns", "notes", "warnings", "failures"}
-    assert public == members | {"tipping_points"}
+    assert public == members | {"tipping_points", "report"}
     assert set(rctimpute.__all__) == {
         "analyze",
         "Analysis",

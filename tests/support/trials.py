@@ -54,3 +54,17 @@ def glm(formula, data):
 def row(analysis, term, method, restriction=""):
     frame = analysis.to_frame().set_index(["method", "restriction", "term"])
     return frame.loc[(method, restriction, term)]
+
+
+def gappy_trial(n=400, seed=1):
+    """`worded_trial` with an outcome of each family, and gaps in nearly every column."""
+    rng, data = np.random.default_rng(seed + 1), worded_trial(n, seed)
+    signal = (data["arm"] == "Active") * 0.5 + (data["age"] - 60) / 20
+    data["early"] = signal + rng.normal(size=n)
+    data["score"] = data["early"] + rng.normal(size=n)
+    data["grade"] = np.digitize(data["score"], [-1, 0, 1]) + 1.0
+    data["visits"], data["days"] = rng.poisson(np.exp(signal)), rng.exponential(np.exp(-signal))
+    data["site"] = rng.integers(20, size=n) * 1.0
+    for name, share in {"score": 0.2, "grade": 0.1, "age": 0.1, "arm": 0.03, "site": 0.03}.items():
+        data[name] = data[name].mask(rng.random(n) < share)
+    return data

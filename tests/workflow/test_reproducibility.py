@@ -142,6 +142,7 @@ def test_a_changed_file_reruns_its_trial_and_a_dropped_trial_is_moved_aside(tmp_
         "analyze the trial a",
         "render the table of a",
         "render the figure of a",
+        "typeset the report of a",
     }
     with project.config() as config:
         del config["trials"]["a"]

@@ -1,13 +1,16 @@
 """`analyze`, and the object that it returns."""
 
+import warnings
 from html import escape
 from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 from tqdm import tqdm
 
 from rctimpute.render import formats, trial_tables
+from rctimpute.render.destination import check_destination, writing
 from rctimpute.trials.analysis import gather
 from rctimpute.trials.findings import Findings
 from rctimpute.trials.options import Options
@@ -24,6 +27,7 @@ class Analysis:
     def __init__(self, findings: Findings, runner: Runner) -> None:
         self._findings = findings
         self._runner = runner
+        self._file = runner.trial.file and runner.trial.file.absolute()
 
     def to_frame(self) -> pd.DataFrame:
         """One row per method, restriction and term."""
@@ -38,9 +42,22 @@ class Analysis:
 
     def plot(self) -> "Figure":
         """A forest plot, and below it the sensitivity analysis if there is one."""
-        from rctimpute.render.trial_figures import trial_figure  # matplotlib is slow to import
+        from rctimpute.render import trial_figures  # matplotlib is slow to import
 
-        return trial_figure(self._findings)
+        if notice := trial_figures.figure_lettering(self._findings).notice:
+            warnings.warn(notice, stacklevel=2)
+        return trial_figures.trial_figure(self._findings)
+
+    def report(self, path: str | PathLike[str]) -> None:
+        """Write the report on this analysis, as a PDF."""
+        from rctimpute.render.report.document import write_report
+
+        out = Path(path).expanduser()
+        check_destination(out, "report()", [".pdf"], self._file)
+        with writing():
+            notice = write_report(self._findings, out)
+        if notice:
+            warnings.warn(notice, stacklevel=2)
 
     @property
     def patterns(self) -> pd.DataFrame:

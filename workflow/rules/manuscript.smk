@@ -25,6 +25,22 @@ rule replication_report:
         run_script("replication_report")
 
 
+rule trial_report:
+    input:
+        sources=[project_file(f"manuscript/{name}.typ") for name in ("trial", "template")],
+        style=STYLE,
+        findings=FINDINGS,
+    output:
+        exhibit(products.TRIAL_REPORT, "Trials", "Report: {trial}", "trial_report"),
+    localrule: True
+    params:
+        spec=lambda w: {key: plan.trials[w.trial].get(key) for key in ("title", "dataset")},
+    message:
+        "typeset the report of {wildcards.trial}"
+    shell:
+        run_script("trial_report")
+
+
 rule extensions_report:
     input:
         sources=[project_file(f"manuscript/{name}.typ") for name in ("extensions", "template")],

@@ -3,20 +3,21 @@
 import argparse
 import json
 import sys
+from collections.abc import Iterator
 
 from rctimpute.api import analyze
 from rctimpute.cli.arguments import analysis_keywords
 from rctimpute.errors import InputError, MethodError
 from rctimpute.files import csv_text, write_csv
 from rctimpute.render import formats, trial_tables
+from rctimpute.render.destination import check_destination, writing
 from rctimpute.trials.findings import Findings, run_name
 from rctimpute.trials.options import Options
 
-_PICTURES = (".pdf", ".png", ".svg")
+_OUTPUTS = {"completed": [".csv"], "plot": [".pdf", ".png", ".svg"], "report": [".pdf"]}
 
 
 def run(arguments: argparse.Namespace) -> None:
-
     keywords = analysis_keywords(arguments)
     options = Options.from_keywords(keywords)
     _check_outputs(arguments, len(options.methods))
@@ -28,7 +29,7 @@ def run(arguments: argparse.Namespace) -> None:
     print(text.encode(encoding, "backslashreplace").decode(encoding), end="", flush=True)
     if cautions := trial_tables.cautions_text(findings):
         print(f"\n{cautions}", end="", file=sys.stderr)
-    try:
+    with writing():
         if arguments.completed:
             write_csv(arguments.completed, analysis.completed(), missing="NA")
             drawn = run_name(*findings.estimates.iloc[0][["method", "restriction"]])
@@ -37,30 +38,40 @@ def run(arguments: argparse.Namespace) -> None:
                 "alphabetically: relevel to match the arm, event and references above.",
                 file=sys.stderr,
             )
-        if arguments.plot:
-            from rctimpute.render.style import save
-
-            save(analysis.plot(), [arguments.plot])
-    except OSError as error:
-        raise InputError(f"Cannot write the output ({error}). Name another place.") from error
+        for notice in filter(None, dict.fromkeys(_draw(findings, arguments))):
+            print(formats.wrap(f"Warning: {notice}", "  "), file=sys.stderr)
     if not findings.has_effect:
         raise MethodError("No method gave a finite estimate of the treatment's effect. See above.")
+
+
+def _draw(findings: Findings, arguments: argparse.Namespace) -> Iterator[str]:
+    """Yields what each file has to say of missing glyphs. matplotlib is slow to import."""
+    if arguments.plot:
+        from rctimpute.render import style, trial_figures
+
+        style.save(trial_figures.trial_figure(findings), [arguments.plot])
+        yield trial_figures.figure_lettering(findings).notice
+    if arguments.report:
+        from rctimpute.render.report.document import write_report
+
+        yield write_report(findings, arguments.report)
 
 
 def _check_outputs(arguments: argparse.Namespace, methods: int) -> None:
     if arguments.completed and methods > 1:
         raise InputError("--completed writes one method's data sets. Give --method just once.")
-    if arguments.completed and arguments.completed.suffix.lower() != ".csv":
-        raise InputError(f"--completed writes CSV, so end {arguments.completed} in .csv.")
-    if arguments.plot and arguments.plot.suffix.lower() not in _PICTURES:
-        raise InputError(f"--plot cannot write {arguments.plot}. End it in {', '.join(_PICTURES)}.")
-    for path in filter(None, (arguments.completed, arguments.plot)):
-        if path.exists() and arguments.file.exists() and path.samefile(arguments.file):
-            raise InputError(f"{path} is the trial's own file. Name another for the output.")
+    for flag, suffixes in _OUTPUTS.items():
+        if path := getattr(arguments, flag):
+            check_destination(path, f"--{flag}", suffixes, arguments.file)
+    if (
+        arguments.plot
+        and arguments.report
+        and arguments.plot.resolve() == arguments.report.resolve()
+    ):
+        raise InputError(f"--plot and --report both name {arguments.plot}. Give each its own file.")
 
 
 def _formatted(findings: Findings, kind: str) -> str:
-
     if kind == "csv":
         return csv_text(findings.estimates)
     if kind == "json":

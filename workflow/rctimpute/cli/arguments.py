@@ -36,6 +36,11 @@ def _bins(text: str) -> tuple[str, int | list[float]]:
     return name, int(value) if value.strip().isdecimal() else _numbers(value)
 
 
+def _output(text: str) -> Path:
+    """The shell leaves the ~ of --report=~/a.pdf as it is."""
+    return Path(text).expanduser() if text.startswith("~/") else Path(text)
+
+
 def _scalar(text: str) -> Any:
     for kind in (int, float):
         try:
@@ -110,8 +115,9 @@ def add_analyze_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("output").add_argument
     formats = ("table", "csv", "json", "latex")
     add("--format", choices=formats, default="table", help="csv and json list every term")
-    add("--completed", type=Path, metavar="FILE", help="write the completed data sets as CSV")
-    add("--plot", type=Path, metavar="FILE", help="write a forest plot as PDF, PNG or SVG")
+    add("--completed", type=_output, metavar="FILE", help="write the completed data sets as CSV")
+    add("--plot", type=_output, metavar="FILE", help="write a forest plot as PDF, PNG or SVG")
+    add("--report", type=_output, metavar="FILE.pdf", help="write a report on the whole analysis")
 
 
 def analysis_keywords(arguments: argparse.Namespace) -> dict[str, Any]:

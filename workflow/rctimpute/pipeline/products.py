@@ -10,6 +10,7 @@ from rctimpute.pipeline.plan import Plan
 
 SUMMARY, AUDIT = "results/summary.csv", "results/audit.csv"
 REPLICATION, EXTENSIONS = "manuscript/replication.pdf", "manuscript/extensions.pdf"
+TRIAL_REPORT = "manuscript/trial_{trial}.pdf"
 DIAGNOSTICS = ("published_against_rebuilt", "lollipop", "zip", "overview")
 
 
@@ -40,7 +41,11 @@ def applied(plan: Plan) -> list[str]:
 
 
 def trials(plan: Plan) -> list[str]:
-    return tables(trial_names(plan)) + figures(trial_names(plan))
+    return tables(trial_names(plan)) + figures(trial_names(plan)) + trial_reports(plan)
+
+
+def trial_reports(plan: Plan) -> list[str]:
+    return [TRIAL_REPORT.format(trial=name) for name in plan.trials]
 
 
 def application() -> list[str]:
@@ -75,6 +80,7 @@ def closing_lines(plan: Plan, outputs: Collection[str]) -> list[str]:
     places = (
         REPLICATION,
         EXTENSIONS,
+        *trial_reports(plan),
         SUMMARY,
         "manuscript/tables/",
         "figures/",

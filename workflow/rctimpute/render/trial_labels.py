@@ -1,5 +1,6 @@
 """How a trial's terms, rows and grids are named and ordered, in tables and figures alike."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import pandas as pd
@@ -58,7 +59,8 @@ class Scan:
     verdict: str
 
 
-def scans(findings: Findings) -> list[Scan]:
+def scans(findings: Findings, null: Callable[[str], int] = lambda _: 0) -> list[Scan]:
+    """`null` gives the value of no effect, on the scale on which a term will be shown."""
     kinds = (
         (findings.sensitivity, TILTED, "missingness_odds_ratio", "Missingness OR",
          "odds ratio of {} (1 is ICIN)", "a missingness odds ratio"),
@@ -69,15 +71,17 @@ def scans(findings: Findings) -> list[Scan]:
     for plan, label, column, heading, axis, unit in (kind for kind in kinds if kind[0]):
         rows, points = findings.rows(plan["term"], label), plan["tipping_points"]
         rows = rows if column in rows else rows.assign(**{column: 0.0})
-        asked = plan["grid_size"]
+        asked, none = plan["grid_size"], null(plan["term"])
         lost = asked - len(rows.dropna(subset=["ci_low", "ci_high"]))
         if points:
             listed = " and ".join(f"{point:.3g}" for point in points)
-            verdict = f"Tipping point: the interval gains or loses 0 at {unit} of {listed}."
+            verdict = f"Tipping point: the interval gains or loses {none} at {unit} of {listed}."
         elif lost:
             verdict = f"Tipping point not determined: {lost} of {asked} fits gave no interval."
         else:
-            verdict = "No tipping point: within this range, the interval neither gains nor loses 0."
+            verdict = (
+                f"No tipping point: within this range, the interval neither gains nor loses {none}."
+            )
         described = (heading, axis.format(plan["compares"]), plan["method"], plan["term"])
         found.append(Scan(rows, column, label == TILTED, *described, points, verdict))
     return found

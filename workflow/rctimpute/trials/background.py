@@ -43,7 +43,7 @@ class Histogram(TypedDict):
 
 
 class Trace(TypedDict):
-    kind: str  # "coefficient", "mean" of the imputed values, or "share" of them at `level`
+    kind: str  # "coefficient"; or of imputed values the "mean", mean "rank" or "share" at `level`
     name: str
     level: str
     sweeps: list[int]
@@ -85,6 +85,7 @@ class Origin(TypedDict):
 
 
 class Background(TypedDict):
+    treatment: str
     arms: list[str]  # the control first
     outcome: str  # as in "died = Yes"
     has_offset: bool

@@ -43,6 +43,14 @@ def outcome_column(trial: Trial, options: Options) -> Column:
     return Column(coded.name, np.nan_to_num(values, nan=-1).astype(np.int64), coded.labels)
 
 
+def outcome_name(column: Column, trial: Trial, options: Options) -> str:
+    event, level = options.formula.event, options.formula.event_level
+    if event:
+        return f"{column.name}, to the event {event}" + (f" = {level}" if level else "")
+    is_event = column.values is None and trial.units.outcome.family != "ordinal"
+    return f"{column.name} = {column.labels[1]}" if is_event else column.name
+
+
 def outcome_columns(trial: Trial, options: Options) -> list[Column]:
     columns, event = [outcome_column(trial, options)], trial.units.outcome.event
     if event is not None:

@@ -96,10 +96,12 @@ class Witness:
             if column.values is None and column is not self.outcome:
                 commonest = column.labels[np.bincount(column.codes[~column.missing]).argmax()]
                 yield _trace("share", name, commonest, draws, burn_in)
-            elif column.values is None and column.size == 2:
+            elif column.values is not None:
+                yield _trace("mean", column.name, "", draws, burn_in)
+            elif column.size == 2:
                 yield _trace("share", column.name, column.labels[1], draws, burn_in)
             else:
-                yield _trace("mean", column.name, "", draws, burn_in)
+                yield _trace("rank", column.name, "", draws + 1, burn_in)
 
     def background(self, advice: Mapping[str, str]) -> Background:
         trial, options, units = self.trial, self.options, self.trial.units
@@ -111,10 +113,10 @@ class Witness:
         for run in runs:
             run["histograms"] = run["histograms"] if run["method"] == compared else []
             run["traces"] = run["traces"] if run is traced else []
-        two_levels = self.outcome.values is None and self.runner.family.holds != "ordered levels"
         return {
+            "treatment": units.arm.name,
             "arms": list(units.arm.labels),
-            "outcome": self.outcome.name + (f" = {self.outcome.labels[1]}" if two_levels else ""),
+            "outcome": baseline.outcome_name(self.outcome, trial, options),
             "has_offset": units.outcome.offset is not None,
             "binned": list(map(str, options.bins)),
             "cluster": options.cluster or "",

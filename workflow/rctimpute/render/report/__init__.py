@@ -1,0 +1,1 @@
+"""The report on one trial, made from its findings alone."""
