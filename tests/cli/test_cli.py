@@ -74,3 +74,22 @@ def test_the_public_names():
         "MethodError",
         "RctimputeError",
     }
+
+
+def test_the_recommended_rows_come_first_and_one_row_when_nothing_is_missing(command, tmp_path):
+    lines = command()[1].splitlines()
+    assert lines[lines.index("Recommended:") + 1].startswith("MI-RY")
+    assert lines[lines.index("For comparison only:") + 1].startswith("MI-R ")
+    worded_trial().dropna().to_csv(tmp_path / "trial.csv", index=False)
+    rows = [line for line in command()[1].splitlines() if line.startswith(("Any", "MI", "CCA"))]
+    assert [row.split()[0] for row in rows] == ["Any", "Any"]  # the effect, and its interaction
+    assert len(pd.read_csv(io.StringIO(command("--format", "csv")[1]))) == 16 * 6
+
+
+def test_without_a_finite_effect_the_status_is_one(command, tmp_path):
+    data = worded_trial()
+    data.loc[data["arm"] == "Active", "died"] = "No"
+    data.to_csv(tmp_path / "trial.csv", index=False)
+    status, _, err = command("--method", "CCA")
+    assert (status, "No method gave a finite estimate" in err) == (1, True)
+    assert command("--method", "CCA", "--firth")[0] == 0

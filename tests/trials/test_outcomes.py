@@ -76,6 +76,8 @@ SURVIVAL = {"model": "Surv(y, event) ~ x + t"}
         ("binary", lambda d: d.assign(ward=1), {"cluster": "ward"}, "one cluster"),
         ("binary", None, {"auxiliary": "z"}, "needs imputed outcomes"),
         ("binary", None, {"model": "y ~ log(x) + t"}, r"log\(x\)"),
+        ("survival", None, {"model": "Surv(y, event) ~ t + cluster(g)"}, "give `cluster='g'`"),
+        ("survival", None, {"model": "Surv(y, event) ~ t + strata(g)"}, r"write C\(g\)"),
         ("continuous", None, {"firth": True}, "not available for linear"),
         ("continuous", None, {"model": "y ~ t + offset(z)", "family": "continuous"}, "no offset"),
     ],
@@ -123,6 +125,19 @@ def test_a_shift_moves_the_effect_by_the_share_imputed_and_finds_the_tipping_poi
     assert list(grid["estimate"]) == pytest.approx(rows["estimate"].iloc[0] + share * np.arange(4))
     (point,) = found.tipping_points
     assert np.interp(point, grid["outcome_shift"], grid["ci_low"]) == pytest.approx(0, abs=1e-9)
+
+
+def test_leaving_out_many_outcomes_is_warned_of():
+    data = trial("continuous")
+    for lost, warned in ((30, False), (50, True)):
+        warnings = analyze(data.assign(y=data["y"].mask(data.index < lost))).warnings
+        assert any("25% of the rows have no outcome" in text for text in warnings) == warned
+
+
+def test_few_imputations_do_not_pass_for_slow_mixing():
+    found = analyze(trial("binary"), methods="MI-RY", imputations=8)
+    assert found.to_frame()["ess"].max() < 100
+    assert not any("mixes slowly" in text for text in found.warnings)
 
 
 def test_completed_data_hold_the_imputed_outcomes():

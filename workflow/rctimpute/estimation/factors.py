@@ -72,6 +72,15 @@ def read_factor(text: str) -> Factor:
         return Factor(unquoted(match[1]), "I", power=float(match[2] or 1))
     if match := _OFFSET.fullmatch(text):
         return replace(read_factor(match[1]), is_offset=True)
+    if match := re.fullmatch(rf"cluster\s*\(\s*({NAME})\s*\)", text):
+        raise InputError(
+            f"Clusters are not a term of the model. Take out {text}, and give "
+            f"{option('cluster', unquoted(match[1]))}."
+        )
+    if match := re.fullmatch(r"strata\s*\((.*)\)", text):
+        raise InputError(
+            f"Baseline hazards by stratum are not supported. To adjust, write C({match[1]})."
+        )
     raise InputError(
         f"The model computes {text!r}, but takes only columns, C(x), I(x), I(x**2), log(x), "
         "log(x + 1), sqrt(x) and offset(log(x)). Add it to the data as a column, or put "

@@ -54,16 +54,17 @@ def _result_columns(findings: Findings, rows: pd.DataFrame) -> dict[str, Callabl
         if column in rows and rows[column].notna().any():
             initials = "".join(word[0] for word in ratio.upper().split())
             columns[initials] = lambda r, column=column: number(getattr(r, column), 2)  # type: ignore[misc]
-    return columns | {
-        "p": lambda r: "<0.001" if r.p_value < 0.001 else number(r.p_value),
-        "df": lambda r: ">99999" if 99999 < r.df < np.inf else _optional(r.df, 0),
-        "FMI": lambda r: _optional(r.fmi, 3),
-        "n": lambda r: str(r.n),
-    }
+    columns["p"] = lambda r: "<0.001" if r.p_value < 0.001 else number(r.p_value)
+    if np.isfinite(rows["df"]).any():
+        columns["df"] = lambda r: ">99999" if 99999 < r.df < np.inf else _optional(r.df, 0)
+    if rows["fmi"].notna().any():
+        columns["FMI"] = lambda r: _optional(r.fmi, 3)
+    return columns | {"n": lambda r: str(r.n)}
 
 
 def effect_table(findings: Findings, term: str) -> Table:
-    columns = _result_columns(findings, findings.rows(term))
+    groups = advised_rows(findings, term)
+    columns = _result_columns(findings, pd.concat(rows for _, rows in groups))
     sections = [
         Section(
             title,
@@ -76,7 +77,7 @@ def effect_table(findings: Findings, term: str) -> Table:
                 for r in _records(rows)
             ],
         )
-        for title, rows in advised_rows(findings, term)
+        for title, rows in groups
     ]
     caption = f"{describe_term(findings, term)}, in the model {findings.model}."
     return Table(caption, ["Method", "Restriction", *columns], sections, text_columns=2)
@@ -110,7 +111,9 @@ def method_notes(findings: Findings) -> list[str]:
         else "Wald",
     }
     used = [
-        f"{kinds[str(kind)]} ({', '.join(group['method'].str.split('-').str[0].unique())})"
+        kinds[str(kind)]
+        + f" ({', '.join(group['method'].str.split('-').str[0].unique())})"
+        * (len(group) < len(rows))
         for kind, group in rows.groupby("interval", sort=False)
     ]
     notes = [f"Intervals: {'; '.join(used)}."] if used else []

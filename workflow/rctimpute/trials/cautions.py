@@ -166,7 +166,12 @@ def on_the_fits(estimates: pd.DataFrame, runner: Runner) -> Iterator[str]:
             f"No profile limit was found for {listing(rows['term'].unique())} by "
             f"{_methods(rows, estimates)}. Give {option('interval', 'wald')}."
         )
-    slow = estimates[(estimates["r_hat"] > MOST_R_HAT) | (estimates["ess"] < LEAST_ESS)]
+    # Fewer imputations mean shorter chains, which need fewer draws and give noisier checks.
+    length = min(runner.options.imputations / 100, 1)
+    slow = estimates[
+        (estimates["r_hat"] > 1 + (MOST_R_HAT - 1) / length)
+        | (estimates["ess"] < LEAST_ESS * length)
+    ]
     if len(slow):
         longer = option("method_options", {slow["method"].iloc[0]: {"thin": 100}})
         yield (

@@ -113,7 +113,8 @@ def control_first(coded: Coded, control: Any) -> Coded:
     coded = doubts.flag_misspellings(doubts.flag_lookalikes(coded))
     if control is not None:
         return coded.starting_with(coded.level(control, option("control")))
-    meant = [index for index, key in enumerate(coded.keys) if key in _CONTROL]
+    words = _CONTROL | {"cont", "ctrl", "none", "obs", "observation", "tau", "waitlist"}
+    meant = [index for index, key in enumerate(coded.keys) if key in words]
     if len(meant) == 1:
         return coded.starting_with(meant[0])
     return coded.warn(

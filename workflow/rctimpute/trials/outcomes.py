@@ -16,6 +16,7 @@ from rctimpute.trials.options import Options
 from rctimpute.units import Outcome
 
 MOST_ORDERED_LEVELS = 50
+MANY_LEFT_OUT = 0.2
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,17 @@ class Response:
         """Rows that lack an event or an exposure, which are never imputed."""
         parts = [part for part in (self.outcome.event, self.outcome.offset) if part is not None]
         return np.isnan(sum(parts, np.zeros(len(self.column.codes))))
+
+
+def attrition(family: str, left_out: Bools) -> list[str]:
+    """A warning if many of the rows that have an arm are left out for want of an outcome."""
+    if left_out.mean() <= MANY_LEFT_OUT:
+        return []
+    remedy = f" See {option('impute_outcome')}." if FAMILIES[family].shift else ""
+    return [
+        f"{left_out.mean():.0%} of the rows have no outcome and are left out, which biases the "
+        f"effect if that depends on the outcome.{remedy}"
+    ]
 
 
 def by_row(column: Coded, numbers: Floats) -> Floats:
@@ -89,7 +101,9 @@ def _family(column: Coded, options: Options) -> tuple[str, str]:
         return "binary", ""
     if column.looks_continuous:
         return "continuous", f", since it has many values; {option('family')} changes that"
-    other = "ordinal" if column.words else "ordinal, count or continuous"
+    other = "ordinal, count or continuous"
+    if column.words:
+        other = "ordinal" + ("" if column.ordered else f", and their order with {option('order')}")
     raise InputError(
         f"The outcome {column.name!r} needs two levels to be binary, or more than ten distinct "
         f"numbers to be continuous, but has {len(column.keys)}: {listing(column.labels)}. If they "

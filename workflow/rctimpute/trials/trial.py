@@ -19,7 +19,7 @@ from rctimpute.trials import coding
 from rctimpute.trials.coding import Coded
 from rctimpute.trials.columns import load, named
 from rctimpute.trials.options import Options
-from rctimpute.trials.outcomes import Response, read_outcome
+from rctimpute.trials.outcomes import Response, attrition, read_outcome
 from rctimpute.units import ARM, Column, UnitModel, Units
 
 MOST_ARMS = 20
@@ -68,6 +68,7 @@ def prepare(data: Any, options: Options) -> Trial:
     cluster = coding.as_cluster(coded[options.cluster]) if options.cluster else None
     kept, left_out = _rows(response, arm, cluster, options.impute_outcome)
     _check_variation(arm, kept, response)
+    lost = attrition(response.outcome.family, left_out["outcome"][arm.codes >= 0])
     assigned, arm = arm.codes, arm.on_rows(kept)
     covariates = _covariates(variables, terms, kept, options)
     auxiliaries = [coding.as_auxiliary(coded[name].on_rows(kept)) for name in options.auxiliary]
@@ -85,7 +86,7 @@ def prepare(data: Any, options: Options) -> Trial:
     file = Path(data) if isinstance(data, str | PathLike) else None
     return Trial(
         columns.whole, kept, left_out, response, arm, covariates, auxiliaries, units, model,
-        notes, warnings + doubts, assigned, file,
+        notes, warnings + lost + doubts, assigned, file,
     )  # fmt: skip
 
 
