@@ -184,6 +184,13 @@ def test_the_classes_of_r(tmp_path):
     assert columns.whole()["day"][1] == pd.Timestamp("1970-01-02")
 
 
+def test_a_workspace_with_an_environment_is_not_called_damaged(tmp_path):
+    header = b"X\n" + struct.pack(">3i", 2, 0x40300, 0x20300)
+    (tmp_path / "a.rds").write_bytes(header + struct.pack(">i", 252))  # R's unbound value
+    with pytest.raises(InputError, match="an object that is not read.*saveRDS"):
+        loaded(tmp_path / "a.rds")
+
+
 def test_a_transport_file_with_two_members_is_refused(tmp_path):
     WRITERS["xpt"](path := tmp_path / "two.xpt")
     path.write_bytes(path.read_bytes() + path.read_bytes()[240:])

@@ -9,7 +9,7 @@ import pyreadstat
 import pytest
 
 from rctimpute import InputError
-from rctimpute.trials.coding import as_binary, as_covariate, as_number, cut
+from rctimpute.trials.coding import as_binary, as_covariate, as_number, cut, in_own_order
 from support.files import TRIAL, cells, expected, loaded
 
 BASE = TRIAL[["died", "arm"]][:60]
@@ -74,6 +74,16 @@ def test_as_a_number_a_level_is_its_code_unless_its_label_is_another_number(labe
         as_number(labelled([1, 2, 3], {1: "10", 2: "50", 3: "<5"}))
 
 
+def test_the_codes_give_an_order_unless_it_is_only_the_alphabet(labelled):
+    def ordinal(*labels):
+        return in_own_order(labelled([1, 2, 3], dict(enumerate(labels, start=1))))
+
+    for labels in (("Low", "Mid", "High"), ("Grade 1", "Grade 2", "Grade 3"), ("50", "20", "5")):
+        assert (ordinal(*labels).labels, ordinal(*labels).warnings) == (labels, ())
+    assert ordinal("10", "20", "5").labels == ("5", "10", "20")
+    assert "also the alphabet's" in ordinal("High", "Low", "Mid").warnings[0]
+
+
 def test_declared_missing_is_missing_and_never_blank(tmp_path):
     labels = {0: "No", 1: "Yes"}
     pyreadstat.write_sav(
@@ -122,6 +132,8 @@ def test_what_pandas_reads_from_a_transport_file(tmp_path):
     frame = pd.read_sas(tmp_path / "t.xpt", encoding=None)
     assert b"" in set(frame["smoker"])
     assert cells(frame, MODEL + " + smoker") == expected(data)
+    frame.to_csv(tmp_path / "t.csv")
+    assert cells(tmp_path / "t.csv", MODEL + " + smoker") == expected(data)
 
 
 def test_sas_takes_its_labels_from_the_catalog_beside_it(tmp_path, monkeypatch):

@@ -65,6 +65,12 @@ def test_a_participant_on_several_rows_is_pointed_out(name):
     assert f"`cluster='{name}'`" in warning
 
 
+def test_so_is_one_whose_identifier_has_an_unknown_name():
+    twice = pd.concat([TRIAL, TRIAL]).reset_index(names="Teilnehmer")
+    assert "200 values of 'Teilnehmer' are on several rows" in loaded(twice).warnings[0]
+    assert not loaded(twice.assign(Teilnehmer=list(range(40)) * 10)).warnings
+
+
 def test_other_repeats_are_not():
     pairs = list(range(100)) * 2
     assert not loaded(TRIAL.assign(id=[None, "", *range(197), ""], site_id=pairs)).warnings
@@ -80,6 +86,11 @@ def test_an_export_by_visit_needs_one_row_per_participant(later):
         loaded(data.swaplevel().reset_index())
 
 
-def test_a_table_of_counts_is_pointed_out():
-    counts = TRIAL.groupby(["died", "arm"]).size().reset_index(name="Freq")
-    assert "If 'Freq' says how many" in loaded(counts, "died ~ arm").warnings[0]
+@pytest.mark.parametrize("name", ["Freq", "n_patients", "No. of cases", "weight"])
+def test_a_table_of_counts_is_pointed_out(name):
+    counts = TRIAL.groupby(["died", "arm", "smoker"]).size().reset_index(name=name)
+    assert f"If '{name}' says how many" in loaded(counts, "died ~ arm").warnings[0]
+
+
+def test_a_body_weight_and_a_serial_number_are_no_counts():
+    assert not loaded(TRIAL[:60].assign(weight=range(50, 170, 2), number=range(1, 61))).warnings

@@ -3,13 +3,14 @@
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rctimpute import InputError
 from rctimpute.reading.labels import identity
-from rctimpute.reading.numbers import read_numbers
+from rctimpute.reading.numbers import mark_shown, read_numbers
 
 FUZZ = settings(max_examples=120, derandomize=True, database=None, deadline=None)
 
@@ -56,13 +57,42 @@ def test_a_column_that_does_not_is_asked_about(cells):
     assert read(cells, decimal=".,".replace(cells[0][1], "")).values[0] == 1250
 
 
+@pytest.mark.parametrize(
+    ("cells", "around", "first"),
+    [
+        (["1,250", "950"], ".", 1250),
+        (["1.250", "950"], ",", 1250),
+        (["1.250", "2.125"], ",", 1250),
+        (["1.250", "2.125"], ".", 1.25),
+        (["1,250", "950"], ",", None),
+        (["1.250", "950"], ".", None),
+        (["1,250", "1.250"], ".", None),
+    ],
+)
+def test_the_other_columns_can_show_that_a_mark_is_for_thousands(cells, around, first):
+    if first is None:
+        with pytest.raises(InputError, match="decimals or thousands"):
+            read(cells, elsewhere=lambda: around)
+    else:
+        found = read(cells, elsewhere=lambda: around)
+        assert found.values[0] == first
+        assert f"read as {first}, as the other columns suggest" in found.notes[0]
+
+
+def test_only_measurements_that_agree_show_a_mark():
+    points, commas = (pd.Series([f"{age}{mark}5" for age in range(40, 60)]) for mark in ".,")
+    assert mark_shown([points, pd.Series(["1,2", "1,3"]), pd.Series([0.5])]) == "."
+    assert mark_shown([commas]) == ","
+    assert mark_shown([points, commas]) is mark_shown([pd.Series([0.5])]) is None
+
+
 def test_a_code_for_missing_shows_no_convention():
     with pytest.raises(InputError):
         read(["1,250", "-9,9"], ignored=["-9,9"])
 
 
 def test_what_was_assumed_is_said():
-    assert "If it marks thousands" in read(["1.250", "2.125"]).notes[0]
+    assert "is read as 1.25. If it is 1250, give `decimal=','`" in read(["1.250", "2.125"]).notes[0]
     assert "point in '1.5' and a decimal comma in '2,5'" in read(["1.5", "2,5"]).warnings[0]
     assert read(["1.250", "1.5"]).notes == read(["1.250", "1.5"]).warnings == ()
 

@@ -38,6 +38,18 @@ def test_a_header_and_a_participant_that_are_two_rows_high(kind, tmp_path):
     assert cells(tmp_path / "book") == expected(SMALL)
 
 
+def test_a_cell_that_is_merged_sideways_is_no_value_of_the_next_column(tmp_path):
+    data = SMALL.assign(weight=range(50, 90))
+    files.write_xlsx(path := tmp_path / "book.xlsx", rows_of(data))
+    book = openpyxl.load_workbook(path)
+    book.active.merge_cells("E6:F6")
+    book.save(path)
+    model = "died ~ arm + age + weight"
+    assert cells(path, model)["weight"][3:6] == [53, None, 55]
+    assert "merged across columns in row 6." in loaded(path, model).warnings[0]
+    assert not loaded(path).warnings
+
+
 @pytest.mark.parametrize("kind", ["xlsx", "ods"])
 def test_an_error_is_missing_and_never_blank(kind, tmp_path):
     WRITERS[kind](tmp_path / "book", rows_of(SMALL.fillna({"smoker": "#N/A", "pain": "#REF!"})))

@@ -40,6 +40,8 @@ def test_a_numeric_code_for_missing_matches_any_spelling_of_it():
     ("values", "warning"),
     [
         ([0, 1, 9], "--missing-in x=9"),
+        ([0, 1, 98], "--missing-in x=98"),
+        (["1.1", "1.10", "1.2"], "one level, such as '1.1', '1.10'"),
         ([0, 1, "NI", "NASK", "ASKU"], "'ASKU', 'NASK', 'NI' are analyzed as real values"),
         (["Y", "Yes", "No"], "'y' and 'yes' are two levels"),
         (["Mild", "Mild.", "None"], "'mild' and 'mild.' are two levels"),
@@ -137,6 +139,31 @@ def test_numbers_with_a_unit_are_no_factor():
     assert len(covariate([f"Site {age}" for age in AGES[:15]]).keys) == 15
 
 
+@pytest.mark.parametrize("form", ["%Y-%m-%d %H:%M", "%d.%m.%Y", "%m/%d/%y", "%d%b%Y"])
+def test_dates_are_neither_levels_nor_numbers(form):
+    for kind in ("auto", "number"):
+        with pytest.raises(InputError, match="holds dates or times.*days since"):
+            covariate(pd.date_range("2020-01-01", periods=12).strftime(form), kind)
+
+
+def test_nan_is_missing_among_measurements_alone():
+    coded = covariate([*AGES, "NaN"])
+    assert (coded.keys, coded.codes[len(AGES)]) == (tuple(AGES), -1)
+    assert "'NaN' (5 rows)" in coded.notes[0]
+    assert covariate(["Nan", "Phrae"]).labels == ("Nan", "Phrae")
+
+
+def test_codes_that_enter_as_a_number_are_pointed_out():
+    site, factor = code("Site ID", pd.Series(AGES)), code("x", pd.Series(AGES, dtype="category"))
+    assert "Write C(`Site ID`)" in as_covariate(site, "auto", None).warnings[0]
+    assert "stored as a factor" in as_covariate(factor, "auto", None).warnings[0]
+    assert as_covariate(site, "number", None).warnings == covariate(AGES).warnings == ()
+
+
+def test_true_is_one():
+    assert column([False, True]).level("1", "") == column([0, 1]).level("TRUE", "") == 1
+
+
 def test_long_identifiers_stay_apart():
     for ids in ([2**60, 2**60 + 1], [str(2**60), str(2**60 + 1)], [10**14, 10**14 + 1]):
         assert column(ids).labels == tuple(map(str, ids))
@@ -148,6 +175,7 @@ def test_long_identifiers_stay_apart():
         ([*AGES, 999], "'999'"),
         ([*AGES, -99, 9999], "'-99', '9999'"),
         ([*AGES, -1], "'-1'"),
+        ([*AGES, 9999.99], "'9999.99'"),
         ([*range(0, 3000, 50), -9], "'-9'"),
         ([*range(0, 3000, 50), *[999] * 9], "'999'"),
         ([*range(20, 96), 99], None),

@@ -19,8 +19,29 @@ def _pair(text: str) -> tuple[str, str]:
     return match[1].strip(), match[2]
 
 
+def _by_column(
+    pairs: list[tuple[str, str]], model: str, others: list[str]
+) -> list[tuple[str, str]]:
+    """Each pair split again after the longest name in use, which may hold a bare =."""
+    names = [*re.findall(r"`([^`]+)`", model), *(name.strip("`") for name in others)]
+
+    def split(name: str, value: str) -> tuple[str, str]:
+        text = f"{name}={value}"
+        fitting = [x for x in names if text.casefold().startswith(x.casefold() + "=")]
+        name = max([name, *fitting], key=len)
+        return name, text[len(name) + 1 :]
+
+    return [split(*pair) for pair in pairs]
+
+
+def _numeric_pair(text: str) -> tuple[str, str]:
+    """Numbers hold no =, so the name is all that comes before the last."""
+    name, _, value = text.rpartition("=")
+    return (name.strip(), value) if name.strip() else _pair(text)
+
+
 def _grid(text: str) -> tuple[str, list[float]]:
-    name, value = _pair(text)
+    name, value = _numeric_pair(text)
     return name, _numbers(value)
 
 
@@ -32,13 +53,18 @@ def _numbers(text: str) -> list[float]:
 
 
 def _bins(text: str) -> tuple[str, int | list[float]]:
-    name, value = _pair(text)
+    name, value = _numeric_pair(text)
     return name, int(value) if value.strip().isdecimal() else _numbers(value)
 
 
 def _output(text: str) -> Path:
     """The shell leaves the ~ of --report=~/a.pdf as it is."""
     return Path(text).expanduser() if text.startswith("~/") else Path(text)
+
+
+def _levels(text: str) -> list[str]:
+    """Split at the commas that are not in backticks or brackets."""
+    return [level.strip() for level in re.findall(r"(?:`[^`]*`|\([^()]*\)|[^,])+", text)]
 
 
 def _scalar(text: str) -> Any:
@@ -133,8 +159,13 @@ def analysis_keywords(arguments: argparse.Namespace) -> dict[str, Any]:
         "impute_outcome",
         "auxiliary",
     ]
+    others = [*arguments.auxiliary, arguments.cluster or ""]
+    codes, reference, blank = (
+        _by_column(given[key], arguments.model, others)
+        for key in ("missing_in", "reference", "blank")
+    )
     missing_in: dict[str, list[str]] = {}
-    for column, code in arguments.missing_in:
+    for column, code in codes:
         missing_in.setdefault(column, []).append(code)
     method_options: dict[str, dict[str, Any]] = {}
     for name, value in arguments.method_option:
@@ -149,9 +180,9 @@ def analysis_keywords(arguments: argparse.Namespace) -> dict[str, Any]:
         "methods": arguments.method or None,
         "restrictions": arguments.restriction or None,
         "missing_in": missing_in,
-        "reference": dict(arguments.reference),
-        "blank": dict(arguments.blank),
-        "order": arguments.order[0].split(",") if len(arguments.order) == 1 else arguments.order,
+        "reference": dict(reference),
+        "blank": dict(blank),
+        "order": _levels(arguments.order[0]) if len(arguments.order) == 1 else arguments.order,
         "outcome_shift": dict(arguments.outcome_shift),
         "bins": dict(arguments.bins),
         "method_options": method_options,

@@ -1,5 +1,6 @@
 """From a formula's terms to the columns of the analysis model, on units or on cells."""
 
+import itertools
 import math
 import re
 from collections.abc import Sequence
@@ -33,10 +34,9 @@ def build_model(
     columns = [variables[place[factor.name]] for factor in factors]
     levels = tuple(column.size * column.named_by_level for column in columns)
     numbered = tuple(tuple(map(factors.index, term)) for term in terms)
-    size = 1 + sum(math.prod(max(levels[i] - 1, 1) for i in term) for term in numbered)
-    if size > MOST_COEFFICIENTS:
+    if (size := _size(numbered, levels)) > MOST_COEFFICIENTS:
         raise InputError(
-            f"The model has {size:,} coefficients, and the limit is {MOST_COEFFICIENTS}. "
+            f"The model has at least {size:,} coefficients, and the limit is {MOST_COEFFICIENTS}. "
             "Use fewer interactions, or merge levels."
         )
     products = [
@@ -58,6 +58,17 @@ def build_model(
     )
     within = place[modifier] if modifier else None
     return UnitModel(names, tuple(products), effects, tuple(groups), within)
+
+
+def _size(terms: tuple[tuple[int, ...], ...], levels: tuple[int, ...]) -> int:
+    """The coefficients, or a bound that is over the limit. Alone, a:b also spans a and b."""
+    spanned: set[frozenset[int]] = {frozenset()}
+    for term in terms:
+        if (cells := math.prod(levels[i] or 1 for i in term)) > MOST_COEFFICIENTS:
+            return cells
+        choices = ([(i,), ()] if levels[i] else [(i,)] for i in term)
+        spanned.update(frozenset(sum(part, ())) for part in itertools.product(*choices))
+    return sum(math.prod(max(levels[i] - 1, 1) for i in part) for part in spanned)
 
 
 @cache

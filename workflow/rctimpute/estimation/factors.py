@@ -53,7 +53,7 @@ class Factor:
 
 def quoted(name: str) -> str:
     """A column's name as it is written in a formula."""
-    return name if re.fullmatch(r"[\w.]+", name) else f"`{name}`"
+    return name if re.fullmatch(r"(?![01.]$)[\w.]+", name) else f"`{name}`"
 
 
 def unquoted(name: str) -> str:

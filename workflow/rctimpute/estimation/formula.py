@@ -132,29 +132,29 @@ class _Parser:
         while True:
             while sign and sign[0] == "+" and (again := self._accept("+", "-")):
                 sign = again
-            operand = self._product()
-            is_minus = sign and sign[0] == "-"
-            terms = self._without(terms, operand, sign) if is_minus else _distinct(terms + operand)
+            if sign and sign[0] == "-":
+                terms = self._without(terms, sign)
+            else:
+                terms = _distinct(terms + self._product())
             if not (sign := self._accept("+", "-")):
                 return terms
 
-    def _without(
-        self, terms: list[Term], removed: list[Term], sign: re.Match[str] | None
-    ) -> list[Term]:
-        assert sign
+    def _without(self, terms: list[Term], sign: re.Match[str]) -> list[Term]:
+        words = re.finditer(r"[\w.]+(?:-[\w.]+)*", self.text)
+        name = next((word[0] for word in words if word.start() < sign.start() < word.end()), None)
+        hint = "If the '-' is part of a column's name, put backticks around that"
+        hint += f": `{name}`." if name else "."
+        if name and self._accept("0", "1"):
+            raise InputError(f"{self._no_intercept()} {hint}")
+        removed = self._product()
         gone = set(map(frozenset, removed))
         kept = [term for term in terms if frozenset(term) not in gone]
-        before = re.search(r"[\w.]*$", self.text[: sign.start()])
-        after = re.match(r"[\w.-]*", self.text[sign.end() :])
-        hyphenated = (
-            f"{before[0]}-{after[0]}" if before and before[0] and after and after[0] else ""
-        )
+        # Even beside `baseline`, nobody writes smoker-baseline to take that column out again.
         unused = not set(itertools.chain(*removed)) <= set(itertools.chain(*kept))
-        if len(terms) - len(kept) < len(gone) or (hyphenated and unused):
-            name = hyphenated or "smoker-baseline"
+        if len(terms) - len(kept) < len(gone) or (name and unused):
             raise InputError(
-                f"In the model {self.text!r}, the '-' subtracts a term that the model does not "
-                f"use. If it is part of a column's name, put backticks around that: `{name}`."
+                f"The model {self.text!r} subtracts a term that it does not use. "
+                f"Check the spelling. {hint}"
             )
         return kept
 
@@ -187,7 +187,9 @@ class _Parser:
                 f"Write I({quoted(base[0][0].name)}**{power})."
             )
         for _ in range(power - 1):
-            terms = _interactions(terms, base)
+            terms, before = _interactions(terms, base), terms
+            if len(terms) == len(before):
+                break
         return terms
 
     def _operand(self) -> list[Term]:
@@ -198,6 +200,8 @@ class _Parser:
             if not self._accept(")"):
                 raise self._unexpected()
             return terms
+        if self._accept("."):
+            raise InputError("The model cannot take '.' for all other columns. Name each of them.")
         if self._accept("0"):
             raise self._no_intercept()
         if self._accept("1"):

@@ -47,6 +47,8 @@ _COMPILED = {mark: re.compile(pattern, re.ASCII) for mark, pattern in NUMBER.ite
 def tidy(value: Any) -> str:
     """Without padding, invisible marks, or the quotes that padding hides from a CSV parser."""
     text = _decoded(value) if isinstance(value, bytes) else str(value)
+    if len(text) > 2 and text.startswith("b'") and text.endswith("'"):
+        text = text[2:-1]  # How pandas saves the bytes that it read from SAS.
     text = " ".join(unicodedata.normalize("NFC", text).translate(_INVISIBLE).split())
     return text[1:-1].strip() if len(text) > 1 and text[0] == text[-1] == '"' else text
 

@@ -1,9 +1,10 @@
 """The numbers in a column, under the one convention that the column shows."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 import pyarrow
 import pyarrow.compute as arrow
 
@@ -21,6 +22,7 @@ from rctimpute.reading.labels import (
 from rctimpute.spelling import option
 
 _SAS_ZERO = 16.0**-65  # What pandas.read_sas makes of a 0 in a transport file.
+_FEW = 10
 
 
 @dataclass(frozen=True)
@@ -31,8 +33,16 @@ class Numbers:
     warnings: tuple[str, ...] = ()
 
 
+# Finds the decimal mark that the table's other columns show, if they agree on one.
+Elsewhere = Callable[[], str | None]
+
+
 def read_numbers(
-    name: str, cells: np.ndarray, decimal: str | None = None, ignored: Iterable[object] = ()
+    name: str,
+    cells: np.ndarray,
+    decimal: str | None = None,
+    ignored: Iterable[object] = (),
+    elsewhere: Elsewhere = lambda: None,
 ) -> Numbers:
     """`cells` are distinct. Text that is `ignored`, a code for missing, shows no convention."""
     if cells.dtype.kind in "iuf":
@@ -42,8 +52,9 @@ def read_numbers(
         stored = np.fromiter(map(kinds.__contains__, map(type, cells)), bool, len(cells))
     values = np.full(len(cells), np.nan)
     values[stored] = as_typed(cells[stored])
-    written = _read_text(name, cells[~stored], values[stored], decimal, ignored)
+    written = _read_text(name, cells[~stored], values[stored], decimal, ignored, elsewhere)
     values[~stored] = written.values
+    values[values == _SAS_ZERO] = 0
     for index in np.flatnonzero(np.abs(values) >= EXACT_INTEGERS):
         if isinstance(identity(cells[index]), str):
             values[index] = np.nan
@@ -53,7 +64,7 @@ def read_numbers(
 def as_typed(stored: np.ndarray) -> Floats:
     """6.1 in four bytes is 6.0999999, which lies on the wrong side of a cut at 6.1."""
     values = stored.astype(float)
-    values[values == _SAS_ZERO] = 0
+    values[values == _SAS_ZERO] = 0  # Else it would pass for a fraction of eight bytes.
     fractions = np.isfinite(values) & (values != np.round(values))
     single = values[fractions].astype(np.float32)
     # Halves and quarters also fit in four bytes, but leave the last of them empty.
@@ -63,24 +74,43 @@ def as_typed(stored: np.ndarray) -> Floats:
     return values
 
 
+class _Texts:
+    """Each text as a number with a decimal point, and with a decimal comma; NaN if it is none."""
+
+    def __init__(self, cells: np.ndarray, ignored: Iterable[object]) -> None:
+        self.digits = [
+            c if type(c) is str and not c.strip("0123456789.,-") else as_digits(c) for c in cells
+        ]
+        texts = pyarrow.array(self.digits, "string")
+        counted = ~_mask(arrow.is_in(texts, pyarrow.array(map(as_digits, ignored), "string")))
+        self.point, self.comma = (_readings(texts, mark, counted) for mark in ".,")
+        as_point, as_comma = ~np.isnan(self.point), ~np.isnan(self.comma)
+        marked = _mask(arrow.match_substring_regex(texts, r"[.,]\d"))
+        self.unmarked = self.point[as_point & ~marked]
+        self.doubtful = [self.digits[i] for i in np.flatnonzero(marked & as_point & as_comma)]
+        only = {".": marked & as_point & ~as_comma, ",": marked & as_comma & ~as_point}
+        self.shown = {mark: tidy(cells[x.argmax()]) for mark, x in only.items() if x.any()}
+
+
+def mark_shown(columns: Iterable[pd.Series]) -> str | None:
+    """The one decimal mark that the measurements show. Among few values, 1,2 may be two answers."""
+    each = ({c for c in x.tolist() if type(c) is str} for x in columns if x.dtype.kind == "O")
+    texts = {text for column in each if len(column) > _FEW for text in column}
+    shown = _Texts(np.array(list(texts), dtype=object), ()).shown
+    return next(iter(shown)) if len(shown) == 1 else None
+
+
 def _read_text(
-    name: str, cells: np.ndarray, beside: Floats, given: str | None, ignored: Iterable[object]
+    name: str,
+    cells: np.ndarray,
+    beside: Floats,
+    given: str | None,
+    ignored: Iterable[object],
+    elsewhere: Elsewhere,
 ) -> Numbers:
     """A cell that has one reading gets it, and shows how to read those that have two."""
-    digits = [c if type(c) is str and not c.strip("0123456789.,-") else as_digits(c) for c in cells]
-    texts = pyarrow.array(digits, "string")
-    counted = ~_mask(arrow.is_in(texts, pyarrow.array(map(as_digits, ignored), "string")))
-    point, comma = (_readings(texts, mark, counted) for mark in ".,")
-    as_point, as_comma = ~np.isnan(point), ~np.isnan(comma)
-    marked = _mask(arrow.match_substring_regex(texts, r"[.,]\d"))
-    shown = {
-        mark: tidy(cells[only.argmax()])
-        for mark, only in (
-            (".", marked & ~as_comma & as_point),
-            (",", marked & ~as_point & as_comma),
-        )
-        if only.any()
-    }
+    texts = _Texts(cells, ignored)
+    shown = texts.shown
     decimal = next(iter(shown)) if len(shown) == 1 else given
     notes, warnings = [], []
     if len(shown) == 2:
@@ -88,24 +118,37 @@ def _read_text(
             f"{name!r} has a decimal point in {shown['.']!r} and a decimal comma in "
             f"{shown[',']!r}. Each is read as it stands: check for a typing error."
         )
-    twofold = marked & as_point & as_comma
-    if decimal is None and twofold.any():
-        doubtful = [digits[index] for index in np.flatnonzero(twofold)]
-        example = next((text for text in doubtful if "," in text), doubtful[0])
-        unmarked = np.append(point[as_point & ~marked], beside)
-        if shown or "," in example or _may_be_thousands(doubtful, unmarked):
-            raise InputError(
-                f"In {name!r}, {example!r} may have decimals or thousands, and the column does not "
-                f"show which. Give {option('decimal', '.')} if it is {identity(example, '.'):g}, "
-                f"or {option('decimal', ',')} if it is {identity(example, ','):g}."
-            )
-        notes.append(
-            f"In {name!r}, the point of {example!r} is read as a decimal point. "
-            f"If it marks thousands, give {option('decimal', ',')}."
-        )
-    first, second = (comma, point) if decimal == "," else (point, comma)
+    if decimal is None and texts.doubtful:
+        decimal, note = _settle(name, texts, beside, elsewhere)
+        notes.append(note)
+    first, second = (texts.comma, texts.point) if decimal == "," else (texts.point, texts.comma)
     values = np.where(np.isnan(first), second, first)
     return Numbers(values, decimal or ".", tuple(notes), tuple(warnings))
+
+
+def _settle(name: str, texts: _Texts, beside: Floats, elsewhere: Elsewhere) -> tuple[str, str]:
+    """The decimal mark of a column that shows none, and a note. 1,250 never becomes 1.25 so."""
+    example = next((text for text in texts.doubtful if "," in text), texts.doubtful[0])
+    around = None if texts.shown else elsewhere()
+    mixed = len({"," in text for text in texts.doubtful}) > 1
+    if "," in example:
+        decimal = "." if around == "." and not mixed else None
+    elif _may_be_thousands(texts.doubtful, np.append(texts.unmarked, beside)):
+        decimal = "," if around == "," else None
+    else:
+        decimal = None if texts.shown else around or "."
+    if decimal is None:
+        raise InputError(
+            f"In {name!r}, {example!r} may have decimals or thousands, and the column does not "
+            f"show which. Give {option('decimal', '.')} if it is {identity(example, '.'):g}, "
+            f"or {option('decimal', ',')} if it is {identity(example, ','):g}."
+        )
+    reason = ", as the other columns suggest" if around else ""
+    other = "," if decimal == "." else "."
+    return decimal, (
+        f"In {name!r}, {example!r} is read as {identity(example, decimal):g}{reason}. "
+        f"If it is {identity(example, other):g}, give {option('decimal', other)}."
+    )
 
 
 def _may_be_thousands(pointed: list[str], unmarked: Floats) -> bool:

@@ -60,7 +60,15 @@ def _parse(source: Source) -> Any:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # They are about the file's extension.
         constructors = {**DEFAULT_ALTREP_MAP, **compact}
-        return parse_data(source.content, altrep_constructor_dict=constructors).object
+        try:
+            return parse_data(source.content, altrep_constructor_dict=constructors).object
+        except (ValueError, NotImplementedError) as error:
+            if "RObjectType" not in str(error):
+                raise
+            raise InputError(
+                f"{source.path} is an R file with an object that is not read, such as a fitted "
+                "model. Save the data frame alone, with saveRDS(trial, file)."
+            ) from error
 
 
 def _pairs(node: Any) -> Iterator[tuple[str, Any]]:

@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pandas as pd
@@ -76,11 +76,15 @@ def _cells(span: Span, rows: Rows) -> Iterator[Cell]:
 
 
 def _spread(span: Span, rows: Rows) -> list[Cell]:
-    """Give a merged range's value to its blank cells, and return those."""
+    """Fill a merged range downwards, and return its cells that were blank.
+
+    Not sideways: a name or a value is one column's.
+    """
     top, left = span[0]
     blank = [(row, column) for row, column in _cells(span, rows) if rows[row][column] is None]
     for row, column in blank:
-        rows[row][column] = rows[top][left]
+        if column == left:
+            rows[row][column] = rows[top][left]
     return blank if blank and rows[top][left] is not None else []
 
 
@@ -90,8 +94,8 @@ def _merged(sheet: Any, markup: Markup) -> list[Span]:
 
 def _header(sheet: Any, markup: Markup, source: Source) -> tuple[int, list[str]]:
     rows = _rows(sheet, SEARCHED_ROWS) or [[]]
-    for (top, left), (bottom, _) in _merged(sheet, markup):
-        _spread(((top, left), (bottom, left)), rows)  # Downwards only: a name is one column's.
+    for span in _merged(sheet, markup):
+        _spread(span, rows)
     index = find_header(rows, source.wanted)
     return index, ["" if cell is None else str(cell) for cell in rows[index]]
 
@@ -111,10 +115,17 @@ def _table(sheet: Any, markup: Markup, header: int, names: list[str], source: So
     # Before merged cells are filled, or a participant who is two rows high would count twice.
     kept = [i for i in range(header + 1, len(rows)) if rows[i].count(None) < len(rows[i])]
     below = [span for span in _merged(sheet, markup) if span[0][0] > header]
-    filled = [cell for span in below for cell in _spread(span, rows)]
+    covered = [cell for span in below for cell in _spread(span, rows) if cell[1] in used]
+    filled = {column for row, column in covered if rows[row][column] is not None}
+    beside = sorted({row + 1 for row, column in covered if rows[row][column] is None})
     notes = [
         f"In {names[column]!r}, a merged cell gives its value to each row that it spans."
-        for column in sorted(used & {column for _, column in filled})
+        for column in sorted(filled)
     ]
+    warning = (
+        f"Cells are merged across columns in row{'s' * (len(beside) > 1)} "
+        f"{', '.join(map(str, beside[:5]))}{' and more' * (len(beside) > 5)}. The value goes to "
+        "the first column, and the others are blank. If it holds for each, type it in each."
+    )
     frame = pd.DataFrame([rows[i] for i in kept], [i + 1 for i in kept], names, dtype=object)
-    return table_of(frame, source.wanted, notes)
+    return replace(table_of(frame, source.wanted, notes), warnings=[warning] * bool(beside))

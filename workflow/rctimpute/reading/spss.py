@@ -41,7 +41,7 @@ def read_spss(source: Source) -> Table:
         f"The file weights its cases by {name!r}, so its {len(weights):,} rows are read as "
         f"{len(rows):,} participants. If the weights are not counts, save it after WEIGHT OFF."
     )
-    return Table([file.names[index] for index in others], take, warnings=[warning])
+    return Table([file.names[index] for index in others], take, warnings=[warning], weighted=True)
 
 
 def _weight(cell: float | Labelled) -> float:

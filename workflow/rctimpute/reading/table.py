@@ -58,6 +58,7 @@ class Table:
     take: Callable[[Sequence[int]], pd.DataFrame]  # the columns at these rising positions
     notes: Sequence[str] = ()
     warnings: Sequence[str] = ()
+    weighted: bool = False  # whether each row of the file was repeated as its weight says
 
     def whole(self) -> pd.DataFrame:
         return self.take(range(len(self.names)))

@@ -14,6 +14,7 @@ from rctimpute.reading.labels import Key, identity, spell, tidy
 from rctimpute.reading.value_labels import Labelled
 
 MOST_NUMERIC_LEVELS = 10
+_TRUTHS: dict[Key, Key] = {"false": 0.0, "true": 1.0, 0.0: "false", 1.0: "true"}
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ class Coded:
     real: frozenset[Key] = frozenset()  # levels that the user says are not codes for missing
     found: frozenset[str] = frozenset()  # the user's codes, missing or real, that the column has
     decimal: str = "."
+    categorical: bool = False  # whether the data store it as a factor
     respelt: tuple[str, ...] = ()  # texts such as 1.1 and 1.10, which are one number
 
     @cached_property
@@ -88,7 +90,8 @@ class Coded:
     def level(self, label: Any, who: str) -> int:
         """The level that an option names: by its label, or else by its code."""
         text = unquoted(label) if isinstance(label, str) else label
-        for names in (self.labels, self.keys, self.stored):
+        truths = [_TRUTHS.get(key, key) for key in self.keys]
+        for names in (self.labels, self.keys, self.stored, truths):
             keys = [identity(name) for name in names]
             for key in (identity(text, self.decimal), identity(text, "."), identity(text, ",")):
                 if key in keys:

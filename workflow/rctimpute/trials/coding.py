@@ -12,7 +12,7 @@ from rctimpute.spelling import option
 from rctimpute.trials import doubts
 from rctimpute.trials.coded import MOST_NUMERIC_LEVELS, Coded
 from rctimpute.trials.levels import code
-from rctimpute.trials.numeric import as_number, cut
+from rctimpute.trials.numeric import as_number, cut, refuse_dates
 
 __all__ = [
     "Coded",
@@ -162,7 +162,7 @@ def as_auxiliary(coded: Coded) -> Coded:
             f"{coded.name!r} has {len(coded.keys)} levels ({listing(coded.labels, 4)}). "
             f"Merge some, or take it out of {option('auxiliary')}."
         )
-    _refuse_units(coded, "")
+    _refuse_measurements(coded, "")
     return as_covariate(doubts.flag_words_among_numbers(coded), "factor", None)
 
 
@@ -182,7 +182,7 @@ def as_covariate(coded: Coded, kind: Literal["auto", "factor", "number"], refere
                 f"{name!r} enters as a number, so it has no {option('reference')}. Leave that out, "
                 f"write C({quoted(name)}), or cut it with {option('bins', {name: 4})}."
             )
-        return as_number(coded)
+        return doubts.flag_codes(as_number(coded)) if kind == "auto" else as_number(coded)
     if kind == "auto":
         coded = _as_unasked_factor(coded)
     coded = doubts.flag_respelt(doubts.flag_misspellings(doubts.flag_lookalikes(coded)))
@@ -191,7 +191,10 @@ def as_covariate(coded: Coded, kind: Literal["auto", "factor", "number"], refere
     return (no_before_yes(coded) if size == 2 and coded.words else None) or coded
 
 
-def _refuse_units(coded: Coded, alternative: str) -> None:
+def _refuse_measurements(coded: Coded, alternative: str) -> None:
+    """Many dates, or many numbers with a unit, were not meant as levels."""
+    if len(coded.keys) > MOST_NUMERIC_LEVELS:
+        refuse_dates(coded)
     words = coded.words
     units = {found and found.groups() for found in map(_WITH_UNIT.fullmatch, map(fold, words))}
     if len(words) > MOST_NUMERIC_LEVELS and len(units) == 1 and None not in units:
@@ -203,7 +206,7 @@ def _refuse_units(coded: Coded, alternative: str) -> None:
 
 def _as_unasked_factor(coded: Coded) -> Coded:
     name, size, term = coded.name, len(coded.keys), quoted(coded.name)
-    _refuse_units(coded, f", or write C({term}) in the model to make each a level")
+    _refuse_measurements(coded, f", or write C({term}) in the model to make each a level")
     if size > MOST_WORDED_LEVELS:
         raise InputError(
             f"{name!r} has {size} levels ({listing(coded.labels, 4)}). Merge some, "

@@ -1,6 +1,7 @@
 """The columns that an analysis uses, found in the data and coded."""
 
-from collections.abc import Callable, Iterable, Mapping
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -11,6 +12,7 @@ from rctimpute.errors import InputError, listing, suggestion
 from rctimpute.estimation.factors import unquoted
 from rctimpute.reading.formats import open_table
 from rctimpute.reading.labels import find_column, fold, tidy
+from rctimpute.reading.numbers import mark_shown
 from rctimpute.reading.table import Table
 from rctimpute.reading.value_labels import plain
 from rctimpute.spelling import option
@@ -59,11 +61,13 @@ def named(name: str, choices: Iterable[str], who: str, among: str) -> str:
 
 def load(data: Any, options: Options) -> Columns:
     table = open_table(data, options.columns, options.sheet)
-    position = {name: find_column(name, table.names) for name in options.columns}
+    position, doubts = _find(table.names, options)
     used = sorted(set(position.values()))
-    ids = participants.identifiers(table.names)
-    counts = [] if ids else participants.frequencies(table.names)
-    taken = sorted({*used, *ids, *counts})
+    ids = [] if table.weighted else participants.identifiers(table.names)
+    counts, first = (
+        ([], []) if ids or table.weighted else (participants.frequencies(table.names), [0])
+    )
+    taken = sorted({*used, *ids, *counts, *first})
     frame = table.take(taken)
     if frame.empty:
         raise InputError("The data have no rows. Check that this is the right file or sheet.")
@@ -76,11 +80,29 @@ def load(data: Any, options: Options) -> Columns:
     coded = {name: by_name[tidy(table.names[index])] for name, index in position.items()}
     warnings = [
         *table.warnings,
-        *_check_participants(coded, unused(ids), options),
+        *doubts,
+        *_check_participants(coded, unused(ids), unused(first), options),
         *participants.frequency_warnings(unused(counts)),
         *unmatched,
     ]
     return Columns(coded, _Whole(table), list(table.notes), warnings)
+
+
+def _find(names: Sequence[Any], options: Options) -> tuple[dict[str, int], list[str]]:
+    """Without backticks, a name such as CD4+ or mg/dl is read as other names and an operator."""
+    bare = fold(re.sub("`[^`]*`", "`", options.model))
+    signed = (tidy(name) for name in names if re.search(r"\w[-+*/:^(]", tidy(name)))
+    in_use = set(map(fold, options.columns))
+    doubts = [
+        f"The model reads {name} as a formula. If it is the column of that name, put backticks "
+        f"around it: `{name}`."
+        for name in signed
+        if fold(name) not in in_use and re.search(rf"(?<!\w){re.escape(fold(name))}(?!\w)", bare)
+    ]
+    try:
+        return {name: find_column(name, names) for name in options.columns}, doubts
+    except InputError as error:
+        raise InputError(" ".join([str(error), *doubts])) from None
 
 
 def _code(cells: Mapping[str, pd.Series], options: Options) -> tuple[dict[str, Coded], list[str]]:
@@ -94,6 +116,7 @@ def _code(cells: Mapping[str, pd.Series], options: Options) -> tuple[dict[str, C
         {named(name, cells, option(key), "columns"): value for name, value in given.items()}
         for key, given in (("missing_in", options.missing_in), ("blank", options.blank))
     )
+    elsewhere = cache(lambda: mark_shown(cells.values()))
     coded = {
         name: code(
             name,
@@ -102,6 +125,7 @@ def _code(cells: Mapping[str, pd.Series], options: Options) -> tuple[dict[str, C
             not_missing=options.not_missing,
             blank=blank.get(name),
             decimal=options.decimal,
+            elsewhere=elsewhere,
         )
         for name, column in cells.items()
     }
@@ -117,12 +141,15 @@ def _code(cells: Mapping[str, pd.Series], options: Options) -> tuple[dict[str, C
 
 
 def _check_participants(
-    coded: Mapping[str, Coded], ids: pd.DataFrame, options: Options
+    coded: Mapping[str, Coded], ids: pd.DataFrame, first: pd.DataFrame, options: Options
 ) -> list[str]:
+    """Where no name tells of an identifier, the `first` column may behave like one."""
     outcome = coded[options.columns[0]]
+    arms = [column for name, column in coded.items() if fold(name) == fold(options.treatment)]
+    if arms and first.size and participants.keeps_to_one_arm(first.iloc[:, 0], arms[0]):
+        ids = first
     repeats = participants.repeats(ids)
     if repeats is None:
-        arms = [column for name, column in coded.items() if fold(name) == fold(options.treatment)]
         participants.refuse_split_rows(outcome, arms, None)
         return []
     participants.refuse_split_rows(outcome, list(coded.values()), repeats[1])

@@ -6,6 +6,7 @@ import numpy as np
 
 from rctimpute.counts import Bools
 from rctimpute.errors import listing
+from rctimpute.estimation.factors import quoted
 from rctimpute.reading.labels import fold, spell
 from rctimpute.spelling import option
 from rctimpute.trials.coded import Coded
@@ -20,11 +21,20 @@ _LOOKS_MISSING = re.compile(
     r"not (known|available|recorded|applicable|done|assessed|asked|reported|answered)|"
     rf"asked but unknown|{_REDCAP}|.+ \(({_REDCAP}|na)\)|-9+|-[78]+|99+|[–—]"
 )
+_GROUPING = re.compile(
+    r"(study|trial)?(site|cent(er|re)|clinic|hospital|practice|school|village|country|region|"
+    r"cluster|block|strat(um|a)|inst(itution)?)(id|no|nr|num|number|code)?"
+)
 _CENSORING = re.compile(r"cnsr|censor|(?<![a-z])cens(?![a-z])")
 _FILLERS = [
     *(int(digit * length) for digit in "789" for length in range(2, 10)),
     *(10**length - less for length in range(2, 7) for less in (2, 3)),
-    *(99.9, 99.99, 999.9, 999.99, 9999.9),
+    *(
+        float(f"{digit * whole}.{digit * part}")
+        for digit in "89"
+        for whole in range(2, 8)
+        for part in (1, 2, 3)
+    ),
 ]
 _SENTINELS = np.array([*_FILLERS, *(-number for number in _FILLERS), -1, -7, -8, -9])
 
@@ -81,6 +91,19 @@ def _sentinels(coded: Coded) -> Bools:
         common = (np.abs(numbers) >= 99) & (units > 3 * units[usual].max() + RARE)
         found |= suspect & (far | negative | common)
     return found
+
+
+def flag_codes(coded: Coded) -> Coded:
+    """Many whole numbers enter the model as a number, which sites and the like are not."""
+    by_name = _GROUPING.fullmatch(re.sub(r"[\W_]", "", fold(coded.name)))
+    if not (coded.categorical or by_name) or (coded.numbers % 1).any():
+        return coded
+    term = quoted(coded.name)
+    return coded.warn(
+        f"{coded.name!r} enters the model as a number, but "
+        f"{'is stored as a factor' if coded.categorical else 'its name suggests codes'}. "
+        f"Write C({term}) to make each value a level, or I({term}) to keep it a number."
+    )
 
 
 def flag_respelt(coded: Coded) -> Coded:

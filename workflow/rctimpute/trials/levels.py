@@ -11,10 +11,10 @@ import pandas as pd
 from rctimpute.counts import Bools, Floats, Ints
 from rctimpute.errors import InputError, listing
 from rctimpute.reading.labels import Key, fold, identity, tidy
-from rctimpute.reading.numbers import read_numbers
+from rctimpute.reading.numbers import Elsewhere, read_numbers
 from rctimpute.reading.value_labels import Labelled
 from rctimpute.spelling import option
-from rctimpute.trials.coded import Coded
+from rctimpute.trials.coded import MOST_NUMERIC_LEVELS, Coded
 
 ALWAYS_MISSING = frozenset({"", "na", "."})
 _SPREADSHEET_ERROR = re.compile(r"#(n/?[abdv]|н/д|[^\s#]{3,}[!?])|err:5\d\d")
@@ -59,6 +59,7 @@ def code(
     not_missing: Sequence[Any] = (),
     blank: Any = None,
     decimal: str | None = None,
+    elsewhere: Elsewhere = lambda: None,
 ) -> Coded:
     """Levels in a categorical's own order; else numbers rising, then words alphabetically."""
     raw, values = _distinct(name, column)
@@ -70,7 +71,7 @@ def code(
     annotated = bool(2 * np.count_nonzero(rows[list(labelled)]) < np.count_nonzero(rows))
     for index, cell in labelled.items():
         bare[index] = _key_of(cell, annotated)
-    read = read_numbers(name, bare, decimal, ignored=missing)
+    read = read_numbers(name, bare, decimal, missing, elsewhere)
     words = {i: fold(bare[i]) for i in np.flatnonzero(np.isnan(read.values)).tolist()}
     cells = _Cells(values, rows, read.values, words, labelled, read.decimal)
 
@@ -83,9 +84,12 @@ def code(
     if blank is not None:
         real |= cells.named(blank)
     errors = cells.spelt(filter(_SPREADSHEET_ERROR.fullmatch, words.values())) & ~real & ~absent
+    # Among a few levels, it could be a name.
+    measured = int(np.isfinite(cells.numbers).sum()) > MOST_NUMERIC_LEVELS
+    not_numbers = cells.spelt(["nan"] * measured) & ~real & ~absent
     declared = nothing.copy()
     declared[[index for index, cell in labelled.items() if cell.missing]] = True
-    usual = (cells.spelt(ALWAYS_MISSING) | declared) & ~real & ~absent
+    usual = (cells.spelt(ALWAYS_MISSING) | declared | not_numbers) & ~real & ~absent
 
     own_order = isinstance(column.dtype, pd.CategoricalDtype)
     coded = _merge(name, raw, cells, (rows > 0) & ~(absent | usual | errors), own_order)
@@ -93,6 +97,7 @@ def code(
         coded,
         ordered=(own_order and bool(column.cat.ordered)) or _rises(coded),
         decimal=read.decimal,
+        categorical=own_order and not labelled,
         notes=read.notes,
         warnings=(*read.warnings, *coded.warnings),
         real=frozenset(words.get(i, cells.numbers[i]) for i in np.flatnonzero(real).tolist()),
@@ -100,7 +105,11 @@ def code(
     )
     if blank is not None:
         coded = coded.note(f"In {name!r}, blank is read as {str(blank)!r} ({_rows(blanks)}).")
-    for where, what in ((errors, "spreadsheet errors"), (declared & usual, "declared codes")):
+    for where, what in (
+        (errors, "spreadsheet errors"),
+        (declared & usual, "declared codes"),
+        (not_numbers, "undefined numbers"),
+    ):
         if count := int(rows[where].sum()):
             shown = listing(values[where & (rows > 0)], 5)
             coded = coded.note(f"In {name!r}, {what} are missing: {shown} ({_rows(count)}).")

@@ -1,5 +1,6 @@
 """A column that is used as the numbers that it holds: as they are, or cut into bins."""
 
+import re
 from dataclasses import replace
 from numbers import Integral
 from typing import Any
@@ -13,12 +14,15 @@ from rctimpute.spelling import option
 from rctimpute.trials.coded import Coded
 from rctimpute.trials.doubts import flag_sentinels
 
+_DATE = re.compile(r"\d{1,4}([-/.])\w{1,3}\1\d{1,4}|\d\d?[A-Za-z]{3}\d\d|\d+:\d\d|\d+ days?,? \d+:")
+
 
 def as_number(coded: Coded) -> Coded:
     """The keys and the values become rising floats."""
     if coded.numeric:
         return coded
     coded = _by_codes(coded)
+    refuse_dates(coded)
     if words := coded.words:
         raise InputError(
             f"{coded.name!r} is used as a number, but holds {listing(words, 5)}. Correct that, or "
@@ -26,6 +30,15 @@ def as_number(coded: Coded) -> Coded:
         )
     coded = flag_sentinels(coded.reordered(np.argsort(coded.numbers)))
     return replace(coded, values=coded.keys, labelled={}, numeric=True, ordered=True)
+
+
+def refuse_dates(coded: Coded) -> None:
+    words = coded.words
+    if 2 * sum(bool(_DATE.match(word)) for word in words) > len(coded.keys):
+        raise InputError(
+            f"{coded.name!r} holds dates or times, such as {next(filter(_DATE.match, words))!r}. "
+            "Add a column of numbers, such as the days since randomization, and use that."
+        )
 
 
 def _by_codes(coded: Coded) -> Coded:

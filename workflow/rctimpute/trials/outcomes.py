@@ -188,7 +188,7 @@ def _events(column: Coded, options: Options) -> Coded:
     level = options.formula.event_level
     if level is not None and options.event is not None:
         raise InputError(f"The model names the event already. Leave out {option('event')}.")
-    if level is not None or (len(column.keys) == 1 and options.event is not None):
+    if level is not None or (len(column.keys) != 2 and options.event is not None):
         last = column.level(options.event if level is None else level, "the event")
         others = [i for i in range(len(column.keys)) if i != last]
         return doubts.flag_lookalikes(column).reordered([*others, last])

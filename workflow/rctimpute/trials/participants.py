@@ -14,7 +14,14 @@ from rctimpute.trials.coded import Coded
 
 _FEWEST_PARTICIPANTS = 5  # A column `patient` with fewer values holds a kind of patient.
 _REDCAP_ROWS = re.compile(r"redcap_(event_name|repeat_instance)|event name|repeat instance")
-_FREQUENCY = re.compile(r"_?(n|counts?|freq|frequency|fweight|case ?_?weights?)_?")
+_FEWEST_BY_CHANCE = 20  # So many values do not each keep to one arm by chance.
+_PEOPLE = "(cases|patients|participants|subjects|people|persons|obs)"
+_FREQUENCY = re.compile(
+    rf"n|counts?|freq|frequency|anzahl|(f|freq|case)weights?|(n|no|num|number)(of)?{_PEOPLE}"
+)
+# These are as often a measurement or a serial number, so their values must bear them out.
+_MAYBE_FREQUENCY = re.compile(rf"w|wt|wgt|weights?|number|total|{_PEOPLE}")
+_MOST_CELLS, _LIGHTEST = 100, 35  # the rows of a table of counts, and an adult in kg
 
 
 def identifiers(names: Sequence[Any]) -> list[int]:
@@ -28,20 +35,39 @@ def identifiers(names: Sequence[Any]) -> list[int]:
 
 def frequencies(names: Sequence[Any]) -> list[int]:
     """The positions of the columns that may say how many participants a row stands for."""
-    return [i for i, name in enumerate(names) if _FREQUENCY.fullmatch(fold(name))]
+    bare = enumerate(map(_bare, names))
+    return [i for i, name in bare if _FREQUENCY.fullmatch(name) or _MAYBE_FREQUENCY.fullmatch(name)]
+
+
+def _bare(name: Any) -> str:
+    return re.sub(r"[\W_]", "", fold(name))
 
 
 def repeats(columns: pd.DataFrame) -> tuple[str, str] | None:
     """The first of these identifiers that has a value on several rows, and a clause on that."""
     for name, column in columns.items():
-        texts = column.dropna().astype(str).str.strip()
-        rows = texts[~texts.isin(["", "NA", "."])].value_counts(sort=False)
+        rows = _texts(column).value_counts(sort=False)
         if len(rows) >= _FEWEST_PARTICIPANTS and (repeated := rows[rows > 1]).size:
             return tidy(name), (
                 f"{len(repeated):,} of the {len(rows):,} values of {tidy(name)!r} are on several "
                 f"rows, such as {repeated.index[0]!r}"
             )
     return None
+
+
+def _texts(column: pd.Series) -> pd.Series:
+    texts = column.reset_index(drop=True).dropna().astype(str).str.strip()
+    return texts[~texts.isin(["", "NA", "."])]
+
+
+def keeps_to_one_arm(column: pd.Series, arm: Coded) -> bool:
+    """Whether many values repeat, and each within one arm, as an identifier's would."""
+    texts = _texts(column)
+    repeated = texts[texts.duplicated(keep=False) & (arm.codes[texts.index] >= 0)]
+    arms = (
+        pd.Series(arm.codes[repeated.index]).groupby(repeated.to_numpy()).agg(["size", "nunique"])
+    )
+    return bool((arms["size"] > 1).sum() >= _FEWEST_BY_CHANCE and (arms["nunique"] == 1).all())
 
 
 def repeat_warning(name: str, clause: str) -> str:
@@ -55,7 +81,10 @@ def frequency_warnings(columns: pd.DataFrame) -> list[str]:
     found = []
     for name, column in columns.items():
         counts = pd.to_numeric(column.astype(str), errors="coerce").to_numpy(float, na_value=np.nan)
-        if (counts >= 0).all() and (counts == np.round(counts)).all() and (counts > 1).any():
+        whole = (counts >= 0).all() and (counts == np.round(counts)).all() and (counts > 1).any()
+        serial = (np.diff(np.sort(counts)) == 1).all()
+        borne_out = len(counts) <= _MOST_CELLS and counts.min() < _LIGHTEST and not serial
+        if whole and (_FREQUENCY.fullmatch(_bare(name)) or borne_out):
             found.append(
                 f"Each row is analyzed as one participant. If {tidy(name)!r} says how many it "
                 "stands for, repeat each row that many times."
