@@ -8,7 +8,8 @@
 
 // A name too long for its line may break anywhere, and a method's name nowhere.
 #let breakable(longest, body) = {
-  show regex("[^\s]{" + str(longest) + ",}"): it => it.text.clusters().map(box).join()
+  let pieces(name) = if name.len() < longest { box(name) } else { name.clusters().map(box).join() }
+  show regex("[^\s]{" + str(longest) + ",}"): it => it.text.split("+").map(pieces).join(box("+"))
   body
 }
 #show regex("\b(MI|Mean|Reg)-N?RY?\b"): box

@@ -103,6 +103,11 @@ def test_the_chains_are_those_that_ran(method, given, monkeypatch):
     assert 50 < np.mean(run["traces"][-1]["chains"]) < 70
 
 
+def test_with_nothing_to_impute_there_is_nothing_to_check():
+    _, found = background(worded_trial(), "died ~ arm", methods="MI-RY", restrictions="mar")
+    assert [(r["chains"], r["traces"], r["histograms"]) for r in found["runs"]] == [(None, [], [])]
+
+
 def test_the_digest_is_of_the_file_or_else_of_the_values(tmp_path):
     def origin(data):
         return background(data, "died ~ arm + age", methods="CCA", seed=9)[1]["origin"]

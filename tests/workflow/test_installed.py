@@ -8,6 +8,7 @@ import pytest
 
 from rctimpute.files import ROOT
 from support.project import Project, shrink
+from support.trials import worded_trial
 
 
 @pytest.mark.slow
@@ -18,6 +19,10 @@ def test_an_installed_wheel_starts_a_project_that_builds(tmp_path):
     assert site in outside.run(
         "python", "-c", "import rctimpute; print(rctimpute)", PYTHONPATH=site
     )
+    worded_trial().to_csv(tmp_path / "trial.csv")
+    flags = ["--model=died ~ arm + age", "--treatment=arm", "--method=CCA", "--report=trial.pdf"]
+    outside.run(f"{site}/bin/rctimpute", "analyze", "trial.csv", *flags, PYTHONPATH=site)
+    assert (tmp_path / "trial.pdf").read_bytes().startswith(b"%PDF")
     outside.run(f"{site}/bin/rctimpute", "init", "study", PYTHONPATH=site)
 
     study = Project(tmp_path / "study")

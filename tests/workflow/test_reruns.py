@@ -25,6 +25,14 @@ def test_a_plot_or_the_manuscript_reruns_no_simulation(built, tmp_path):
     assert {job.split()[0] for job in planned} == {"render", "typeset"}
 
 
+def test_the_look_of_a_trials_report_reruns_no_analysis(built, tmp_path):
+    project = built.copy(tmp_path / "copy")
+    project.append("manuscript/trial.typ", "// changed\n")
+    for module in ("document", "figures", "methods", "tables"):
+        project.append(f"workflow/rctimpute/render/report/{module}.py", "# changed\n")
+    assert project.planned() == {"typeset the report of opt"}
+
+
 def test_a_methods_code_reruns_that_method(built, tmp_path):
     project = built.copy(tmp_path / "copy")
     project.append("workflow/rctimpute/methods/polya_gamma.py", "# changed\n")

@@ -33,8 +33,8 @@ class Place:
         size = width / style.WIDTH, height / self.figure.get_figheight()
         return self.figure.add_axes((*self._share(left, top + height), *size))
 
-    def write(self, left: float, top: float, text: str, **look: Any) -> None:
-        self.figure.text(*self._share(left, top), text, **{"va": "top"} | look)
+    def write(self, left: float, top: float, text: str, va: str = "top", **look: Any) -> None:
+        self.figure.text(*self._share(left, top), text, va=va, **look)
 
 
 @dataclass(frozen=True)

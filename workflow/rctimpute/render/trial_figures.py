@@ -1,14 +1,14 @@
 """A trial's findings as forest plots, with its sensitivity analyses."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
+from matplotlib.axis import XAxis, YAxis
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
@@ -119,7 +119,9 @@ def _forests(findings: Findings, line: list[Effect], everyone: list[Effect]) -> 
                 _label_rows(axes, own, left - _MARGIN)
         for position, text in enumerate(values):
             middle = top + _ROW * (position + 0.7)
-            page.write(style.WIDTH - _MARGIN, middle, text, ha="right", va="center", size=_SMALL)
+            page.write(
+                style.WIDTH - _MARGIN, middle, text, ha="right", va="center_baseline", size=_SMALL
+            )
 
     return Band(top + height + _FOOT, draw)
 
@@ -138,7 +140,7 @@ def _colour(method: str) -> str:
 
 
 def _forest(
-    axes: Axes, effect: Effect, entries: list[Any], limits: Sequence[float], findings: Findings
+    axes: Axes, effect: Effect, entries: list[Any], limits: tuple[float, float], findings: Findings
 ) -> None:
     axes.axvline(effect.shown(0), **style.REFERENCE)
     for position, row in enumerate(entries):
@@ -176,7 +178,7 @@ def _limits(effect: Effect, rows: pd.DataFrame) -> tuple[float, float]:
     return every.min() - pad, every.max() + pad
 
 
-def _scale(axis: Axis, effect: Effect, limits: Sequence[float], most: int) -> None:
+def _scale(axis: XAxis | YAxis, effect: Effect, limits: tuple[float, float], most: int) -> None:
     low, high = map(effect.shown, limits)
     axis.axes.set(**{f"{axis.axis_name}scale": "log" if effect.is_ratio else "linear"})
     ticks = MaxNLocator(min(most, 7), steps=[1, 2, 2.5, 5, 10], min_n_ticks=3).tick_values(
@@ -235,8 +237,8 @@ def _curve(axes: Axes, scan: Scan, effect: Effect) -> None:
         axes.axvline(point, color=style.VERMILION)
         axes.plot(point, null, "D", color=style.VERMILION)
     # A point is labelled if it is clear of the last that was.
-    places, labelled = np.log(grid) if scan.log else grid, []
-    last = -np.inf
+    places, last = np.log(grid) if scan.log else grid, -np.inf
+    labelled: list[float] = []
     for point, place in zip(grid, places, strict=True):
         if place - last >= (places.max() - places.min()) / 14:
             labelled, last = [*labelled, point], place

@@ -28,7 +28,7 @@ def typeset(
         write_json(Path(scratch, "data.json"), data | {"tables": shown})
         try:
             document = Path(scratch, sources[0].name)
-            pdf = typst.compile(document, font_paths=[scratch], ignore_system_fonts=True)
+            pdf = typst.compile(document, font_paths=[Path(scratch)], ignore_system_fonts=True)
         except typst.TypstError as error:
             raise RctimputeError(f"Typst cannot set {sources[0]}:\n{error.diagnostic}") from error
         partial.write_bytes(pdf)

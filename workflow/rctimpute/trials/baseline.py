@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rctimpute.counts import Bools, Floats
+from rctimpute.counts import Bools, Floats, Ints
 from rctimpute.methods.table import combinations
 from rctimpute.trials.background import Flow, Patterns, Summary
 from rctimpute.trials.options import Options
@@ -16,15 +16,15 @@ def flow(trial: Trial) -> Flow:
     units, arms = trial.units, trial.units.arm.size
     place = np.where(trial.assigned < 0, arms, trial.assigned)
 
-    def count(rows: Bools | slice, among: Bools | slice = slice(None)) -> list[int]:
-        return np.bincount(place[among][rows], minlength=arms + 1).tolist()
+    def count(places: Ints, weights: Bools | None = None) -> list[int]:
+        return np.bincount(places, weights, arms + 1).astype(int).tolist()
 
     return {
-        "rows": count(slice(None)),
-        "left_out": {what: count(rows) for what, rows in trial.left_out.items()},
-        "analyzed": count(trial.kept),
-        "lacking_covariate": count(~units.complete_cases, trial.kept),
-        "lacking_outcome": count(units.outcome.missing, trial.kept),
+        "rows": count(place),
+        "left_out": {what: count(place[rows]) for what, rows in trial.left_out.items()},
+        "analyzed": count(units.arm.codes),
+        "lacking_covariate": count(units.arm.codes, ~units.complete_cases),
+        "lacking_outcome": count(units.arm.codes, units.outcome.missing),
     }
 
 
@@ -40,7 +40,7 @@ def outcome_column(trial: Trial, options: Options) -> Column:
     coded, values = trial.response.column, trial.units.outcome.values
     if coded.numeric:
         return Column.of_numbers(options.formula.response.named(coded.name).label, values)
-    return Column(coded.name, np.nan_to_num(values, nan=-1).astype(np.int64), coded.labels)
+    return Column(coded.name, np.where(np.isnan(values), -1, values).astype(np.int64), coded.labels)
 
 
 def outcome_name(column: Column, trial: Trial, options: Options) -> str:
@@ -60,16 +60,20 @@ def outcome_columns(trial: Trial, options: Options) -> list[Column]:
 
 
 def summary(column: Column, arm: Column) -> Summary:
-    groups = [*(column.codes[arm.codes == code] for code in range(arm.size)), column.codes]
-    known = [codes[codes >= 0] for codes in groups]
-    missing = [len(codes) - len(seen) for codes, seen in zip(groups, known, strict=True)]
-    found: Summary = {"name": column.name, "missing": missing}
     if column.values is None:
-        counts = np.transpose([np.bincount(codes, minlength=column.size) for codes in known])
-        found["counts"] = list(zip(column.labels, counts.tolist(), strict=True))
-    else:
-        found["statistics"] = [_statistics(column.values[codes]) for codes in known]
-    return found
+        cells = np.bincount(
+            (column.codes + 1) * arm.size + arm.codes, minlength=(column.size + 1) * arm.size
+        )
+        by_arm = cells.reshape(-1, arm.size)
+        missing, *counts = np.column_stack([by_arm, by_arm.sum(axis=1)]).tolist()
+        levels = list(zip(column.labels, counts, strict=True))
+        return {"name": column.name, "missing": missing, "counts": levels}
+    groups = [*(column.codes[arm.codes == code] for code in range(arm.size)), column.codes]
+    return {
+        "name": column.name,
+        "missing": [int((codes < 0).sum()) for codes in groups],
+        "statistics": [_statistics(column.values[codes[codes >= 0]]) for codes in groups],
+    }
 
 
 def _statistics(values: Floats) -> list[float | None]:

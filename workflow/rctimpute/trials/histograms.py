@@ -48,7 +48,7 @@ def _tally(column: Column, codes: Ints) -> Ints:
 
 
 def _histogram(column: Column, imputed: Ints, arm: str = "") -> Histogram:
-    observed = _tally(column, column.codes[~column.missing])
+    observed = np.bincount(column.codes + 1, minlength=column.size + 1)[1:]
     found: Histogram = {
         "name": column.name,
         "arm": arm,

@@ -6,8 +6,6 @@ from dataclasses import fields, is_dataclass
 from importlib.metadata import version
 from typing import Any
 
-import numpy as np
-
 from rctimpute import __version__
 from rctimpute.files import digest
 from rctimpute.trials.background import Origin
@@ -48,11 +46,12 @@ def _written(value: Any) -> str:
 
 
 def _digest_of_values(units: Units) -> str:
-    found, arrays = hashlib.sha256(), [units.clusters, *vars(units.outcome).values()]
+    found = hashlib.sha256()
+    numbers = [units.clusters, units.outcome.values, units.outcome.event, units.outcome.offset]
     for column in (*units.variables, *units.auxiliaries):
         found.update(repr((column.name, column.labels)).encode())
-        arrays += [column.codes, column.values]
-    for array in arrays:
-        if isinstance(array, np.ndarray):
-            found.update(array.astype("<f8").tobytes())
+        found.update(column.codes.astype("i1" if column.size < 128 else "<i8").tobytes())
+        numbers.append(column.values)
+    for array in (array for array in numbers if array is not None):
+        found.update(array.astype("<f8").tobytes())
     return found.hexdigest()

@@ -16,6 +16,7 @@ from rctimpute.methods.registry import METHODS
 from rctimpute.methods.task import method_function
 from rctimpute.trials import baseline
 from rctimpute.trials.background import Background, Chains, Performed, Trace
+from rctimpute.trials.description import nothing_missing
 from rctimpute.trials.findings import RECOMMENDED, SHIFTED, TILTED
 from rctimpute.trials.histograms import histograms
 from rctimpute.trials.origin import origin
@@ -31,6 +32,7 @@ class Witness:
         self.runner, self.trial, self.options = runner, runner.trial, runner.options
         self.origin = origin(self.trial, self.options)  # now, before the file has time to change
         self.outcome = baseline.outcome_column(self.trial, self.options)
+        self.idle = nothing_missing(self.trial)  # A sampler runs even then, to no purpose.
         self.runs: dict[tuple[str, str], Performed] = {}
 
     def see(self, name: str, restriction: str, completed: Completed | Filled) -> None:
@@ -43,7 +45,7 @@ class Witness:
         settings = self._settings(name, on_counts)
         means = completed.means if isinstance(completed, Filled) else {}
         series = [] if completed.trace is None else [t.reshape(len(t), -1) for t in completed.trace]
-        chains = self._chains([*series, *means.values()], settings)
+        chains = None if self.idle else self._chains([*series, *means.values()], settings)
         unidentified = completed.unidentified if isinstance(completed, Filled) else ()
         self.runs[name, restriction] = {
             "method": name,

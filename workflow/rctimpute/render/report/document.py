@@ -172,8 +172,9 @@ def _summary(findings: Findings, background: Background) -> dict[str, Any]:
         "lead": lead,
         "results": [_result(findings, effect) for effect in effects],
         "verdicts": [
-            f"The {scan.axis} was moved {span(scan)}. {scan.verdict}"
-            for scan, _ in shown_scans(findings)
+            f"The {scan.axis} was moved {span(scan)}, and {scan.method} gave the {effect.measure} "
+            f"({effect.contrast}). {scan.verdict}"
+            for scan, effect in shown_scans(findings)
             if len(scan.rows)
         ],
     }
@@ -197,5 +198,6 @@ def _result(findings: Findings, effect: Effect) -> list[str]:
     spread = ""
     if len(every) > 1 and not findings.nothing_missing:
         least, most = effect.value(every.min()), effect.value(every.max())
-        spread = f"The {len(every)} analyses gave {least}" + f" to {most}" * (most != least) + "."
+        spread = f"lie from {least} to {most}" if most != least else f"are {least}"
+        spread = f"The estimates of all {len(every)} analyses {spread}."
     return [effect.contrast, found, spread]

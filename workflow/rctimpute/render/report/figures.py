@@ -69,7 +69,12 @@ def _shares(same: Sequence[Histogram]) -> np.ndarray:
     return counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
 
 
-def _percent(share: float, _: int) -> str:
+def _plain(value: float, _: float) -> str:
+    """Matplotlib would take out a common factor, and put it where a label is."""
+    return f"{value:.6g}".replace("-", "−")
+
+
+def _percent(share: float, _: float) -> str:
     return f"{100 * share:g}%"
 
 
@@ -83,7 +88,10 @@ def _numbers(same: Sequence[Histogram], page: Place, left: float, top: float, wi
     axes.stairs(observed, same[0]["edges"], fill=True, color=_OBSERVED)
     for shares, colour in zip(imputed, _IMPUTED, strict=False):
         axes.stairs(shares, same[0]["edges"], color=colour, linewidth=1)
-    axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    longest = max(width_of(_plain(edge, 0)) for edge in same[0]["edges"])
+    ticks = min(int((width - _LEFT) / (longest + 0.1)), 5)
+    axes.xaxis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10], min_n_ticks=1))
+    axes.xaxis.set_major_formatter(_plain)
     axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
     axes.yaxis.set_major_formatter(_percent)
     axes.set_xlabel(_sizes(same[0]), size=7, color="0.3")
@@ -97,7 +105,7 @@ def _levels(same: Sequence[Histogram], page: Place, left: float, top: float, wid
         rest = np.delete(shares, common, axis=1)
         levels = [*(levels[index] for index in common), f"{rest.shape[1]} others"]
         shares = np.column_stack([shares[:, common], rest.sum(axis=1)])
-    indent = min(max(_LEFT, *(width_of(level) + 0.16 for level in levels)), 0.45 * width)
+    indent = min(max(_LEFT, *(width_of(level) + 0.16 for level in levels)), 0.5 * width)
     axes = page.axes(left + indent, top, width - indent - _RIGHT, _HEIGHT)
     thickness, places = 0.76 / len(shares), np.arange(len(levels))
     for index, (own, colour) in enumerate(zip(shares, (_OBSERVED, *_IMPUTED), strict=False)):
@@ -131,7 +139,6 @@ def _trace(trace: Trace, page: Place, left: float, top: float, width: float) -> 
     axes.plot(trace["sweeps"], np.transpose(trace["chains"]), linewidth=0.5, alpha=0.85)
     axes.xaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 2.5, 5, 10]))
     axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
-    # Matplotlib would put a common factor where the title is.
-    axes.yaxis.set_major_formatter(lambda value, _: f"{value:.5g}".replace("-", "−"))
+    axes.yaxis.set_major_formatter(_plain)
     axes.set_xlabel("Sweep", size=7, color="0.3")
     return axes

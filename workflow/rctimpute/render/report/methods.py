@@ -39,7 +39,7 @@ _RESTRICTIONS = {
 _WITHIN = {
     "none": "in all arms together",
     "arm": "within each arm",
-    "arm-outcome": "by arm and outcome",
+    "arm-outcome": "within each arm given the outcome",
 }
 _REGRESSIONS = {
     "counts": "multinomial logistic for a category",
