@@ -71,6 +71,19 @@ def test_so_is_one_whose_identifier_has_an_unknown_name():
     assert not loaded(twice.assign(Teilnehmer=list(range(40)) * 10)).warnings
 
 
+@pytest.mark.parametrize("name", ["first", "id", "n"])
+def test_no_content_of_an_unused_column_stops_anything(name):
+    undecodable = pd.Series([b"\xff%d" % row for row in range(200)])
+    for column in (
+        undecodable,
+        undecodable.astype("category"),
+        [[row] for row in range(200)],
+        None,
+    ):
+        data = TRIAL.assign(**{name: column})[[name, *TRIAL]]
+        assert (cells(data), loaded(data).warnings) == (expected(), [])
+
+
 def test_other_repeats_are_not():
     pairs = list(range(100)) * 2
     assert not loaded(TRIAL.assign(id=[None, "", *range(197), ""], site_id=pairs)).warnings

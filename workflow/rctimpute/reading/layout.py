@@ -53,7 +53,7 @@ def _is_word(text: str) -> bool:
 def _matches(column: pd.Series, pattern: str) -> Bools:
     if column.dtype.kind != "O":
         return np.zeros(len(column), dtype=bool)
-    if column.dtype == object:
+    if not isinstance(column.dtype, pd.StringDtype):
         matches = re.compile(pattern, re.IGNORECASE).fullmatch
         return np.array([type(x) is str and bool(matches(x.strip())) for x in column], dtype=bool)
     found = column.astype("string").str.fullmatch(rf"\s*{pattern}\s*", case=False)

@@ -70,6 +70,8 @@ def read_outcome(coded: dict[str, Coded], options: Options) -> Response:
         warnings += events.warnings
     if formula.offset:
         exposure = coding.as_number(coded[formula.offset.name])
+        if not exposure.keys:
+            raise InputError(f"The offset {exposure.name!r} has no value. Check the column.")
         offset = by_row(exposure, formula.offset(np.array(exposure.keys, dtype=float)))
         notes += exposure.notes
         warnings += exposure.warnings

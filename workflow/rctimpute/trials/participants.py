@@ -46,24 +46,32 @@ def _bare(name: Any) -> str:
 def repeats(columns: pd.DataFrame) -> tuple[str, str] | None:
     """The first of these identifiers that has a value on several rows, and a clause on that."""
     for name, column in columns.items():
-        rows = _texts(column).value_counts(sort=False)
+        rows = _filled(column).value_counts(sort=False)
         if len(rows) >= _FEWEST_PARTICIPANTS and (repeated := rows[rows > 1]).size:
             return tidy(name), (
                 f"{len(repeated):,} of the {len(rows):,} values of {tidy(name)!r} are on several "
-                f"rows, such as {repeated.index[0]!r}"
+                f"rows, such as {str(repeated.index[0]).removesuffix('.0')!r}"
             )
     return None
 
 
-def _texts(column: pd.Series) -> pd.Series:
-    texts = column.reset_index(drop=True).dropna().astype(str).str.strip()
+def _filled(column: pd.Series) -> pd.Series:
+    """The cells that are filled, by their positions, in a form that can be compared."""
+    cells = column.reset_index(drop=True).dropna()
+    if cells.dtype.kind != "O":
+        return cells
+    texts = (
+        cells.str.strip()
+        if isinstance(cells.dtype, pd.StringDtype)
+        else cells.astype(object).map(tidy)
+    )
     return texts[~texts.isin(["", "NA", "."])]
 
 
 def keeps_to_one_arm(column: pd.Series, arm: Coded) -> bool:
     """Whether many values repeat, and each within one arm, as an identifier's would."""
-    texts = _texts(column)
-    repeated = texts[texts.duplicated(keep=False) & (arm.codes[texts.index] >= 0)]
+    cells = _filled(column)
+    repeated = cells[cells.duplicated(keep=False) & (arm.codes[cells.index] >= 0)]
     arms = (
         pd.Series(arm.codes[repeated.index]).groupby(repeated.to_numpy()).agg(["size", "nunique"])
     )
@@ -80,7 +88,8 @@ def repeat_warning(name: str, clause: str) -> str:
 def frequency_warnings(columns: pd.DataFrame) -> list[str]:
     found = []
     for name, column in columns.items():
-        counts = pd.to_numeric(column.astype(str), errors="coerce").to_numpy(float, na_value=np.nan)
+        counts = pd.to_numeric(_filled(column), errors="coerce").reindex(range(len(column)))
+        counts = counts.to_numpy(float, na_value=np.nan)
         whole = (counts >= 0).all() and (counts == np.round(counts)).all() and (counts > 1).any()
         serial = (np.diff(np.sort(counts)) == 1).all()
         borne_out = len(counts) <= _MOST_CELLS and counts.min() < _LIGHTEST and not serial
