@@ -38,8 +38,10 @@ def follow(page, folder):
 
 @pytest.mark.slow
 def test_the_tutorial(tmp_path):
-    project, (_, every, one, python, workflow) = follow("tutorial.md", tmp_path / "p")
+    project, (_, every, weight, one, python, workflow) = follow("tutorial.md", tmp_path / "p")
     assert "9 rows with a missing outcome" in every
+    assert re.search(r"Difference in means.*MI-RY .* 809\n.*CCA .* 600\n", weight, re.DOTALL)
+    assert (project / "birthweight.pdf").read_bytes().startswith(b"%PDF")
     assert "Marginal risk difference" in one
     assert "ipping point" in one
     assert "odds_ratio" in python
