@@ -18,6 +18,7 @@ from rctimpute.pipeline import outcome
 _MOST_LINES = 12  # of the warnings and errors during a run
 # What Snakemake says of every failed job. The job's own log says more, in fewer words.
 _ROUTINE = ("CalledProcessError", "Exiting because a job", "At least one job did not complete")
+_PREAMBLE = (LogEvent.WORKFLOW_STARTED, LogEvent.RUN_INFO, LogEvent.RESOURCES_INFO)
 
 
 class Console(logging.Handler):
@@ -29,17 +30,22 @@ class Console(logging.Handler):
         self._failures: dict[int, outcome.Failure] = {}
         self._errors: list[str] = []
         self._shown: list[str] = []
-        self._replaces_snakemake = self._running = False
+        self._usual: list[logging.Handler] = []  # Snakemake's console, if this takes its place
+        self._running = False
 
-    def start(self, workflow: Any, logs: list[str]) -> None:
+    def prepare(self, workflow: Any) -> None:
         """Whoever asks Snakemake for more or less, or for a logger plugin, keeps its console."""
         asked = workflow.output_settings
-        usual = [handler for handler in logger.handlers if handler.name == "DefaultStreamHandler"]
+        if not (asked.verbose or asked.printshellcmds or asked.quiet or asked.dryrun):
+            self._usual = [h for h in logger.handlers if h.name == "DefaultStreamHandler"]
+        for handler in self._usual:
+            handler.addFilter(lambda record: vars(record).get("event") not in _PREAMBLE)
+
+    def start(self, workflow: Any, logs: list[str]) -> None:
         logger.addHandler(self)
         self._running = True
-        if usual and not (asked.verbose or asked.printshellcmds or asked.quiet):
-            self._replaces_snakemake = True
-            logger.removeHandler(*usual)
+        if self._usual:
+            logger.removeHandler(*self._usual)
             self._say(f"Full log: {os.path.relpath(log)}" for log in logs)
             if sys.stderr.isatty():
                 layout = "{percentage:3.0f}%|{bar:24}| {n} of {total} jobs, {elapsed}  {desc}"
@@ -80,13 +86,13 @@ class Console(logging.Handler):
     def _advance(self, done: int, total: int) -> None:
         if self._bar is not None:
             self._bar.update(done - self._bar.n)
-        elif self._replaces_snakemake and 10 * done // total > self._tenths:
+        elif self._usual and 10 * done // total > self._tenths:
             self._tenths = 10 * done // total
             self._say([f"{done} of {total} jobs done"])
 
     def _warn(self, text: str) -> None:
         lines = [line for line in text.splitlines() if line not in self._shown]
-        if self._replaces_snakemake and lines and len(self._shown) < _MOST_LINES:
+        if self._usual and lines and len(self._shown) < _MOST_LINES:
             self._say(outcome.cut(lines, _MOST_LINES - len(self._shown), "the full log"))
             self._shown += lines
 

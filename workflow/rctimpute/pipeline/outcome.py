@@ -62,7 +62,7 @@ def notices(logs: Mapping[str, Iterable[str]]) -> list[str]:
     told = {
         log: lines
         for log, outputs in sorted(logs.items())
-        if (lines := records.read(next(iter(outputs))).get("notices", "").splitlines())
+        if (lines := records.read(next(iter(outputs))).get("notices", "").strip().splitlines())
     }
     lines = [line for log, own in told.items() for line in cut(own, MOST_LINES // len(told), log)]
     return cut(lines, MOST_LINES, "results/logs/")
