@@ -16,7 +16,7 @@ check_files([ROOT / "config.yaml", *workflow.configfiles])
 configfile: ROOT / "config.yaml"
 
 
-report: "workflow/report/overview.rst"
+report: "workflow/report/workflow.rst"
 
 
 include: "workflow/rules/common.smk"

@@ -21,7 +21,7 @@ def test_a_plot_or_the_manuscript_reruns_no_simulation(built, tmp_path):
     assert project.planned() == {"typeset manuscript/replication.pdf"}
     project.append("workflow/rctimpute/render/simulation_figures.py", "# changed\n")
     planned = project.planned()
-    assert "render Figure 1" in planned
+    assert "render the figures of the simulation" in planned
     assert {job.split()[0] for job in planned} == {"render", "typeset"}
 
 
@@ -38,7 +38,11 @@ def test_a_methods_code_reruns_that_method(built, tmp_path):
     project.append("workflow/rctimpute/methods/polya_gamma.py", "# changed\n")
     planned = project.planned()
     assert simulated(planned) == jobs_of("MI-RY")
-    assert {"aggregate paper", "render Table 2", "analyze the trial opt"} <= planned
+    assert {
+        "aggregate paper",
+        "render the tables of the simulation",
+        "analyze the trial opt",
+    } <= planned
 
 
 def test_a_methods_parameter_reruns_that_method(built, tmp_path):

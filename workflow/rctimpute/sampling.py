@@ -27,6 +27,9 @@ def split(
     counts: Ints, probabilities: Floats, axes: tuple[int, ...], rng: np.random.Generator
 ) -> Ints:
     """Share out each count over `axes`, where it has length 1, by a multinomial draw."""
+    if len(axes) == 1 and probabilities.shape[axes[0]] == 2:  # The same draws, with less copying.
+        first = rng.binomial(counts, probabilities.take([0], axes[0]))
+        return np.concatenate([first, counts - first], axes[0])
     order, back = _moved_last(probabilities.ndim, axes)
     probabilities = probabilities.transpose(order)
     completions = probabilities.shape[-len(axes) :]

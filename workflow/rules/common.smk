@@ -20,6 +20,7 @@ except InputError as error:
     raise WorkflowError(f"The config is refused.\n{error}") from None
 
 console, cluster = Console(), Cluster()
+console.prepare(workflow)
 
 CAPTIONS = ROOT / "workflow/report"
 MANIFEST = "results/products.json"
@@ -91,19 +92,16 @@ def exhibit(path, category, name, caption):
 
 
 def table_files(name, category, label, caption):
-    return {
-        "tex": f"manuscript/tables/{name}.tex",
-        "csv": f"manuscript/tables/{name}.csv",
-        "json": f"results/tables/{name}.json",
-        "html": exhibit(f"results/tables/{name}.html", category, label, caption),
-    }
+    page = exhibit(f"results/tables/{name}.html", category, label, caption)
+    return [*products.tables([name]), f"results/tables/{name}.json", page]
 
 
 def figure_files(name, category, label, caption):
-    return {
-        "pdf": f"figures/{name}.pdf",
-        "png": exhibit(f"figures/{name}.png", category, label, caption),
-    }
+    return [f"figures/{name}.pdf", exhibit(f"figures/{name}.png", category, label, caption)]
+
+
+def diagnostic_files(name):
+    return figure_files(name, "Findings", f"Figure: {name}", name)
 
 
 def closing_lines():

@@ -1,5 +1,3 @@
-from rctimpute.paper.exhibits import BY_FIGURE, BY_TABLE
-
 STYLE = project_file("figures/style.mplstyle")
 
 
@@ -7,7 +5,7 @@ rule table_1:
     input:
         generated=lambda w: plan.generated(PAPER, TABLE_1_SETTING, 1),
     output:
-        **table_files("table_1", "Tables", "Table 1", "table_1"),
+        table_files("table_1", "Tables", "Table 1", "table_1"),
     localrule: True
     params:
         spec=lambda w: plan.generation(PAPER, TABLE_1_SETTING),
@@ -17,40 +15,44 @@ rule table_1:
         run_script("table_1")
 
 
-rule simulation_table:
-    input:
-        measures=MEASURES.format(study=PAPER),
-    output:
-        **table_files("table_{number}", "Tables", "Table {number}", "simulation_table"),
-    wildcard_constraints:
-        number=one_of(BY_TABLE),
-    localrule: True
-    message:
-        "render Table {wildcards.number}"
-    shell:
-        run_script("simulation_table")
+# A job draws all seven: they change together, and loading the libraries takes longer than each.
+if plan.exhibits:
 
+    rule simulation_table:
+        input:
+            measures=MEASURES.format(study=PAPER),
+        output:
+            [
+                table_files(f"table_{n}", "Tables", f"Table {n}", "simulation_table")
+                for n in (exhibit.table for exhibit in plan.exhibits)
+            ],
+        localrule: True
+        message:
+            "render the tables of the simulation"
+        shell:
+            run_script("simulation_table")
 
-rule simulation_figure:
-    input:
-        style=STYLE,
-        replications=REPLICATIONS.format(study=PAPER),
-    output:
-        **figure_files("figure_{number}", "Figures", "Figure {number}", "simulation_figure"),
-    wildcard_constraints:
-        number=one_of(BY_FIGURE),
-    localrule: True
-    message:
-        "render Figure {wildcards.number}"
-    shell:
-        run_script("simulation_figure")
+    rule simulation_figure:
+        input:
+            style=STYLE,
+            replications=REPLICATIONS.format(study=PAPER),
+        output:
+            [
+                figure_files(f"figure_{n}", "Figures", f"Figure {n}", "simulation_figure")
+                for n in (exhibit.figure for exhibit in plan.exhibits)
+            ],
+        localrule: True
+        message:
+            "render the figures of the simulation"
+        shell:
+            run_script("simulation_figure")
 
 
 rule precision_table:
     input:
         measures=MEASURES.format(study=PAPER),
     output:
-        **table_files("precision_gain", "Findings", "Precision gain", "precision_table"),
+        table_files("precision_gain", "Findings", "Precision gain", "precision_table"),
     localrule: True
     message:
         "render the gains in precision"
@@ -62,7 +64,7 @@ rule conclusions_table:
     input:
         measures=MEASURES.format(study=PAPER),
     output:
-        **table_files("conclusions", "Findings", "Conclusions", "conclusions_table"),
+        table_files("conclusions", "Findings", "Conclusions", "conclusions_table"),
     localrule: True
     params:
         spec=lambda w: {"claims": plan.paper.entry.get("claims", [])},
@@ -77,12 +79,11 @@ rule measure_figure:
         style=STYLE,
         measures=MEASURES.format(study=PAPER),
     output:
-        **figure_files("{name}", "Findings", "Figure: {name}", "diagnostic_figure"),
-    wildcard_constraints:
-        name="lollipop|overview",
+        diagnostic_files("lollipop"),
+        diagnostic_files("overview"),
     localrule: True
     message:
-        "render the figure {wildcards.name}"
+        "render the figures lollipop and overview"
     shell:
         run_script("measure_figure")
 
@@ -92,7 +93,7 @@ rule zip_figure:
         style=STYLE,
         replications=REPLICATIONS.format(study=PAPER),
     output:
-        **figure_files("zip", "Findings", "Figure: zip", "diagnostic_figure"),
+        diagnostic_files("zip"),
     localrule: True
     params:
         spec=lambda w: next(iter(plan.paper.settings.values())).levels,
@@ -107,12 +108,7 @@ rule audit_figure:
         style=STYLE,
         audited=AUDITED,
     output:
-        **figure_files(
-            "published_against_rebuilt",
-            "Findings",
-            "Figure: published_against_rebuilt",
-            "diagnostic_figure",
-        ),
+        diagnostic_files("published_against_rebuilt"),
     localrule: True
     message:
         "render the figure published_against_rebuilt"
@@ -124,7 +120,7 @@ rule trial_table:
     input:
         findings=FINDINGS,
     output:
-        **table_files("trial_{trial}", "Trials", "Table: {trial}", "trial_table"),
+        table_files("trial_{trial}", "Trials", "Table: {trial}", "trial_table"),
     localrule: True
     params:
         spec=lambda w: {"title": plan.trials[w.trial].get("title", w.trial)},
@@ -139,7 +135,7 @@ rule trial_figure:
         style=STYLE,
         findings=FINDINGS,
     output:
-        **figure_files("trial_{trial}", "Trials", "Figure: {trial}", "trial_figure"),
+        figure_files("trial_{trial}", "Trials", "Figure: {trial}", "trial_figure"),
     localrule: True
     message:
         "render the figure of {wildcards.trial}"
@@ -151,7 +147,7 @@ use rule trial_table as table_4 with:
     input:
         findings=APPLICATION,
     output:
-        **table_files("table_4", "Tables", "Table 4", "trial_table"),
+        table_files("table_4", "Tables", "Table 4", "trial_table"),
     params:
         spec=lambda w: {"title": "The experiment of Foos and Gilardi"},
     message:
@@ -163,7 +159,7 @@ use rule trial_figure as table_4_figure with:
         style=STYLE,
         findings=APPLICATION,
     output:
-        **figure_files("table_4", "Trials", "Figure: Foos and Gilardi", "trial_figure"),
+        figure_files("table_4", "Trials", "Figure: Foos and Gilardi", "trial_figure"),
     message:
         "render the figure of Table 4"
 
@@ -172,7 +168,7 @@ rule study_table:
     input:
         measures=MEASURES,
     output:
-        **table_files("study_{study}", "Studies", "Table: {study}", "study_table"),
+        table_files("study_{study}", "Studies", "Table: {study}", "study_table"),
     localrule: True
     params:
         spec=lambda w: {"claims": plan.studies[w.study].entry.get("claims", [])},
@@ -187,7 +183,7 @@ rule study_figure:
         style=STYLE,
         measures=MEASURES,
     output:
-        **figure_files("study_{study}", "Studies", "Figure: {study}", "study_figure"),
+        figure_files("study_{study}", "Studies", "Figure: {study}", "study_figure"),
     localrule: True
     params:
         spec=lambda w: plan.studies[w.study].entry.get("figure", {}),

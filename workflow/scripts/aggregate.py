@@ -7,8 +7,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from rctimpute.estimation.intervals import with_intervals
+from rctimpute.estimation.pooling import Pooled
 from rctimpute.files import write_csv, write_frame
-from rctimpute.pipeline.archive import read_blocks, read_header
+from rctimpute.pipeline.archive import Arrays, read_blocks, read_header
 from rctimpute.pipeline.job import Spec
 from rctimpute.simulation.performance import (
     MANY_FAILURES,
@@ -21,10 +23,15 @@ from rctimpute.simulation.performance import (
 _COLUMNS = ("estimate", "se", "ci_low", "ci_high")
 
 
+def _with_limits(block: Arrays) -> Arrays:
+    """Student's limits need SciPy, which would take as long to load in each job as its fits do."""
+    return block if "ci_low" in block else vars(with_intervals(Pooled(**block)))
+
+
 def gather(paths: list[Path], spec: Spec) -> pd.DataFrame:
     """One method in one setting. If any quantity could not be estimated, the replication failed."""
     header, n = read_header(paths[0]), spec["replications"]
-    blocks = [block for path in paths for _, block in read_blocks(path)]
+    blocks = [_with_limits(block) for path in paths for _, block in read_blocks(path)]
     values = np.stack([np.hstack([block[name] for block in blocks]) for name in _COLUMNS])[..., :n]
     values[..., np.isnan(values).any(axis=(0, 1))] = np.nan
     rows = [header["quantities"].index(term) for term in spec["coefficients"].values()]

@@ -4,7 +4,7 @@ from importlib import import_module
 from pathlib import Path
 
 from rctimpute.completed import Model, Rows
-from rctimpute.estimation.on_counts import Inference, estimate, quantity_names
+from rctimpute.estimation.on_counts import Inference, fit_and_pool, quantity_names
 from rctimpute.pipeline.archive import read_blocks, read_header, write_blocks
 from rctimpute.pipeline.job import Spec
 
@@ -16,5 +16,5 @@ def main(spec: Spec, imputed: Path, out: Path) -> None:
     header = read_header(imputed)
     model = Model.from_json(header["model"])
     inference = Inference(**spec)
-    blocks = (vars(estimate(Rows(**rows), model, inference)) for _, rows in read_blocks(imputed))
-    write_blocks(out, header | {"quantities": quantity_names(model)}, blocks)
+    results = (fit_and_pool(Rows(**rows), model, inference) for _, rows in read_blocks(imputed))
+    write_blocks(out, header | {"quantities": quantity_names(model)}, map(vars, results))

@@ -1,13 +1,14 @@
-"""A figure of every measure in the paper's study."""
+"""Two figures of every measure in the paper's study."""
 
 from pathlib import Path
 
-from rctimpute.files import read_frame
+from rctimpute.files import by_stem, read_frame
 from rctimpute.render.measure_figures import lollipop, overview
 from rctimpute.render.style import save
 
 FIGURES = {"lollipop": lollipop, "overview": overview}
 
 
-def main(out: list[Path], name: str, measures: Path) -> None:
-    save(FIGURES[name](read_frame(measures)), out)
+def main(out: list[Path], measures: Path) -> None:
+    for name, paths in by_stem(out).items():
+        save(FIGURES[name](read_frame(measures)), paths)

@@ -7,7 +7,7 @@ from statistics import NormalDist
 import numpy as np
 
 from rctimpute.counts import Floats
-from rctimpute.estimation.pooling import pool
+from rctimpute.estimation.pooling import Pooled, pool
 
 LEVEL = 0.95
 _UPPER = (1 + LEVEL) / 2
@@ -49,8 +49,13 @@ def single_intervals(values: Floats, se: Floats, df: Floats | None = None) -> Es
 
 def pooled_intervals(values: Floats, variances: Floats, complete_df: Floats | None) -> Estimates:
     """The first axis is the imputation."""
-    pooled = pool(values, variances, complete_df)
-    return _student(pooled.estimate, pooled.se, pooled.df, pooled.fmi)
+    return with_intervals(pool(values, variances, complete_df))
+
+
+def with_intervals(result: Estimates | Pooled) -> Estimates:
+    if isinstance(result, Pooled):
+        return _student(result.estimate, result.se, result.df, result.fmi)
+    return result
 
 
 def _student(values: Floats, se: Floats, df: Floats, fmi: Floats) -> Estimates:

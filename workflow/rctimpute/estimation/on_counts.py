@@ -8,11 +8,12 @@ from rctimpute.estimation.intervals import (
     Inference,
     Z,
     normal_p_value,
-    pooled_intervals,
     single_intervals,
+    with_intervals,
 )
 from rctimpute.estimation.linear import Design
 from rctimpute.estimation.logistic import Likelihood, fit
+from rctimpute.estimation.pooling import Pooled, pool
 from rctimpute.estimation.profiling import likelihood_ratio, profile_limit
 from rctimpute.estimation.standardization import effect_names, standardize
 
@@ -22,7 +23,11 @@ def quantity_names(model: Model) -> list[str]:
 
 
 def estimate(rows: Rows, model: Model, inference: Inference) -> Estimates:
-    """Fit the model to every imputation of every replication, and pool."""
+    return with_intervals(fit_and_pool(rows, model, inference))
+
+
+def fit_and_pool(rows: Rows, model: Model, inference: Inference) -> Estimates | Pooled:
+    """Fit the model to every imputation of every replication. What is pooled has no limits yet."""
     imputations, replications = rows.counts.shape[-2:]
     terms, quantities = len(model.terms), len(quantity_names(model))
     if rows.failed.all():
@@ -50,7 +55,7 @@ def estimate(rows: Rows, model: Model, inference: Inference) -> Estimates:
         complete_df = np.maximum(units - design.shape[2], 1) if small_sample else None
         shape = (quantities, imputations, replications)
         by_imputation = (a.reshape(shape).swapaxes(0, 1) for a in (values, variances))
-        return pooled_intervals(next(by_imputation), next(by_imputation), complete_df)
+        return pool(next(by_imputation), next(by_imputation), complete_df)
 
     result = single_intervals(values, np.sqrt(variances))
     if inference.interval == "profile":
