@@ -36,6 +36,20 @@ def test_a_thin_table_does_not_shrink_the_interaction():
         assert covered(own, 1).mean() > 0.89
 
 
+def test_clusters_cover_although_the_imputations_ignore_them():
+    rng, ward, rows = np.random.default_rng(1), np.repeat(np.arange(30), 15), []
+    for _ in range(200):
+        x, noise = (
+            np.sqrt(icc) * rng.normal(size=30)[ward] + np.sqrt(1 - icc) * rng.normal(size=450)
+            for icc in (0.3, 0.1)
+        )
+        full = pd.DataFrame({"ward": ward, "t": ward % 2, "x": x})
+        data = with_holes(full.assign(y=0.7 * x + 0.3 * full["t"] + noise), rng, x=0.3)
+        found = analyze_family(data, "continuous", "x + t", methods="MI-NRY", cluster="ward")
+        rows.append(found.to_frame().query("term == 't'"))
+    assert 0.905 < covered(pd.concat(rows), 0.3).mean() < 0.995
+
+
 @pytest.mark.parametrize("family", FAMILIES)
 def test_each_family_covers(family):
     rng, rows = np.random.default_rng(1), []

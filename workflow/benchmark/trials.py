@@ -36,7 +36,7 @@ def _pbc() -> pd.DataFrame:
 
 def _cpu(data: pd.DataFrame, model: str, **options: Any) -> float:
     """As in R, loading the libraries is not counted."""
-    rctimpute.analyze(data, model, treatment="t", **options | {"imputations": 2})
+    rctimpute.analyze(data, model, treatment="t", imputations=2, **options)
     started = time.process_time()
     rctimpute.analyze(data, model, treatment="t", **options)
     return time.process_time() - started

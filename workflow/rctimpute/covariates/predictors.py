@@ -31,7 +31,7 @@ class Variable:
         if column.size == 2:
             features = np.array([[-0.5, 0.5]])
         elif column.values is not None:
-            features = standardized(np.array(forms or [column.values]), units + 1e-300)
+            features = standardized(np.array(forms or [column.values]), units + np.float64(1e-300))
         else:
             # Every level has a dummy, so that the prior favours none of them.
             features = np.eye(column.size) / np.sqrt(2)
@@ -53,7 +53,7 @@ def covariate_variables(columns: Sequence[Column], model: UnitModel, chains: int
 
 def outcome_variables(family: Family, chains: int) -> list[Variable]:
     """The outcome, and then what predicts beside it."""
-    outcome = Column.of_numbers("outcome", family.outcome.values)
+    outcome = Column.of_numbers("the outcome", family.outcome.values)
     assert outcome.values is not None
     beside = (Column.of_numbers("", values) for values in family.companions())
     return [
@@ -77,7 +77,7 @@ class Predictors:
         self.indicators = {index: edges[-1] + place for place, index in enumerate(indicators)}
 
         chains, units = len(variables[0].codes), self.units
-        matrix = np.vstack(
+        matrix: Floats = np.vstack(
             [np.ones(len(units))]
             + [variable.features[:, variable.codes[0, units]] for variable in variables]
             + [variables[index].column.missing[units] for index in indicators]

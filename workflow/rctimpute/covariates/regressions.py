@@ -147,7 +147,7 @@ class Linear(Regression):
         self.values = scale[self.known]
         self.target = np.zeros((len(self.variable.codes), len(plan.fitted_to)))
         self.target[:, plan.fitted_to] = self.values
-        self.moving_weights = plan.fitted_to[predictors.split :] * 1.0
+        self.moving_weights = plan.fitted_to[predictors.split :].astype(float)
         usual = min(len(self.known) / (4 * len(plan.columns) or 1), PRIOR_SD**2)
         self.prior = np.diag(self.precision(usual, PRIOR_SD**2))
         self.used = np.diag(self.prior) < _LEFT_OUT

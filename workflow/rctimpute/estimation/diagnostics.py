@@ -8,7 +8,7 @@ from rctimpute.counts import Floats
 def convergence(draws: Floats) -> tuple[float, float]:
     """Split R-hat and effective sample size of draws with axes (sweep, chain)."""
     n = len(draws) // 2
-    if n < 4:
+    if n < 4 or not np.ptp(draws[-n:], axis=0).any():
         return np.nan, np.nan
     halves = np.hstack([draws[:n], draws[-n:]])
     within = halves.var(axis=0, ddof=1).mean()

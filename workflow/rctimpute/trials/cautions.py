@@ -33,7 +33,7 @@ def advice(runner: Runner) -> dict[str, str]:
         unsuited = (unequal and method.assumes_equal_missingness) or (
             imputed and not method.multiple
         )
-        if aim in method.unsound_for:
+        if aim in method.unsound_for and trial.units.incomplete:
             found[name] = COMPARISON
         elif aim in method.recommended_for and not unsuited:
             found[name] = RECOMMENDED

@@ -79,7 +79,7 @@ def _direction(trial: Trial, index: int, level: Any) -> tuple[Floats | float, st
         levels = np.arange(column.size)
         raised = levels > 0 if level is None else levels == coded.level(level, "sensitivity")
         these, those = (" or ".join(np.array(column.labels)[side]) for side in (raised, ~raised))
-        return raised * 1.0, f"{these} against {those}"
+        return raised.astype(float), f"{these} against {those}"
     if level is not None:
         raise InputError(
             f"{column.name!r} is a number, so it is tilted per standard deviation. "
