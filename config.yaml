@@ -476,7 +476,7 @@ extensions:  # built by `snakemake extensions`
           where: {correlation: "0.3", method: [MI-R vs MI-NR, Mean-R vs Mean-NR]}
         small: {measure: precision_gain, where: {n: 30, method: MI-RY vs MI-NRY}}
         large: {measure: precision_gain, where: {n: 300, method: MI-RY vs MI-NRY}}
-    replications: 600
+    replications: 400
     design:
       family: continuous
       covariates: {x1: {mean: 0, sd: 1}}
@@ -491,7 +491,8 @@ extensions:  # built by `snakemake extensions`
       n: [30, 100, 300]
     coefficients: {beta_t: t}
     methods: [MI-R, MI-NR, MI-RY, MI-NRY, Mean-R, Mean-NR, CCA, Indicator]
-    method_options:  # with one incomplete covariate, these three have no chain to settle
+    method_options:  # with one incomplete covariate, only MI-RY has a chain to settle
+      MI-RY: {burn_in: 10}
       MI-R: {burn_in: 2, thin: 1}
       MI-NR: {burn_in: 2, thin: 1}
       MI-NRY: {burn_in: 2, thin: 1}
@@ -671,6 +672,7 @@ extensions:  # built by `snakemake extensions`
         MAR-as-ICIN: {missingness: *mar, restriction: icin}
     coefficients: {beta_t: t, beta_tx2: "t:x2"}
     methods: [MI-RY, MI-NRY, CCA]
+    method_options: {MI-RY: {burn_in: 10}, MI-NRY: {burn_in: 10}}
     figure:
       x: assumed
       rows: [{measure: bias}, {measure: coverage, where: {coefficient: beta_tx2}}]
@@ -711,7 +713,7 @@ extensions:  # built by `snakemake extensions`
         weighted: {measure: coverage, where: {method: MI-RY}}
         by_arm: {measure: coverage, where: {method: MI-NRY}}
         full: {measure: coverage, where: {method: Before-deletion}}
-    replications: 600
+    replications: 400
     design:
       n: 300
       covariates: {x1: 0.5, x2: {mean: {Intercept: -0.25, x1: 0.5}, sd: 1}}
@@ -730,7 +732,8 @@ extensions:  # built by `snakemake extensions`
     coefficients: {beta_t: t, beta_tx2: "t:x2"}
     methods: [MI-RY, MI-NRY, Indicator, CCA, Before-deletion]
     method_options:
-      MI-NRY: {burn_in: 2, thin: 1}  # with one incomplete covariate, it has no chain to settle
+      MI-RY: {burn_in: 10}
+      MI-NRY: {burn_in: 2, thin: 1}
     pairs: [[MI-RY, Before-deletion], [MI-NRY, Before-deletion], [Indicator, Before-deletion]]
     figure:
       x: family
