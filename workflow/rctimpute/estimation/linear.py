@@ -75,6 +75,25 @@ def solve_upper(root: Floats, values: Floats) -> Floats:
     return solve_lower(root[::-1, ::-1].swapaxes(0, 1), values[::-1])[::-1]
 
 
+def draw_normal(precision: Floats, target: Floats, ridge: float, noise: Floats) -> Floats:
+    """N(P⁻¹target, P⁻¹) for P = precision + ridge·I, from standard normal `noise` (term, fit).
+
+    It is `cholesky` and both solves in half as many array operations, for a sampler's inner loop:
+    the target is factored as one more row, which leaves L⁻¹target there.
+    """
+    root = np.concatenate([precision, target[None]])
+    for j in range(len(target)):
+        pivot, below = root[j, j], root[j + 1 :, j]
+        np.sqrt(np.maximum(pivot, 0) + ridge, out=pivot)
+        below /= pivot
+        root[j + 1 :, j + 1 :] -= below[:, None] * below[:-1]
+    draw = root[-1] + noise
+    for j in reversed(range(len(draw))):
+        draw[j] /= root[j, j]
+        draw[:j] -= root[j, :j] * draw[j]
+    return draw
+
+
 def inverse(root: Floats) -> Floats:
     """(LL')⁻¹, with axes (term, term, fit)."""
     undo = np.zeros_like(root)

@@ -10,7 +10,7 @@ from rctimpute.completed import Completed, from_draws
 from rctimpute.counts import Counts, Floats, Ints, Pattern, Strata, missing_axes
 from rctimpute.covariates.restrictions import ByPattern
 from rctimpute.covariates.saturated import draw_extrapolations
-from rctimpute.estimation.linear import Design, cholesky, solve_lower, solve_upper
+from rctimpute.estimation.linear import Design, draw_normal
 from rctimpute.methods.polya_gamma import polya_gamma
 from rctimpute.methods.task import Task
 from rctimpute.sampling import split
@@ -81,7 +81,7 @@ def _draw_completions(
     counts: Counts, extrapolation: ByPattern, predictor: Floats, rng: np.random.Generator
 ) -> dict[Pattern, Ints]:
     odds = np.exp(np.clip(predictor, -300, 300)).reshape(*counts.levels, 2, 1, -1)
-    likelihood = np.concatenate([1 / (1 + odds), odds / (1 + odds)], axis=-2)
+    likelihood = np.concatenate([np.ones_like(odds), odds], axis=-2) / (1 + odds)
     drawn = {}
     for pattern, probabilities in extrapolation.items():
         axes = missing_axes(pattern)
@@ -95,8 +95,8 @@ def _draw_coefficients(
     design: Design, completed: Ints, predictor: Floats, prior_sd: float, rng: np.random.Generator
 ) -> Floats:
     """`completed` has axes (cell, outcome, replication)."""
-    size = completed.sum(axis=1, dtype=np.float64)
+    size = (completed[:, 0] + completed[:, 1]).astype(np.float64)
     omega = polya_gamma(size, predictor, rng)
-    root = cholesky(design.crossproduct(omega), ridge=prior_sd**-2)
-    centre = solve_lower(root, design.transposed_times(completed[:, 1] - size / 2))
-    return solve_upper(root, centre + rng.standard_normal(centre.shape))
+    target = design.transposed_times(completed[:, 1] - size / 2)
+    noise = rng.standard_normal(target.shape)
+    return draw_normal(design.crossproduct(omega), target, prior_sd**-2, noise)
