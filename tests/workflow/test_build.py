@@ -69,7 +69,13 @@ def test_an_exported_replication_gives_the_same_estimates_in_statsmodels(built):
 def test_the_browsable_report(built):
     built.run("snakemake", "--report", "report.html")
     page = (built / "report.html").read_text("utf-8")
-    for label in ("Table 2", "Figure S1", "Figure: zip", "Boxes span the quartiles"):
+    for label in (
+        "Table 2",
+        "Figure S1",
+        "Figure: zip",
+        "Boxes span the quartiles",
+        "ranked by its",
+    ):
         assert label in page
 
 

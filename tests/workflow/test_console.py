@@ -18,6 +18,7 @@ def test_the_console_is_short_and_the_log_is_whole(built):
     (log,) = (line.removeprefix("Full log: ") for line in lines if line.startswith("Full log: "))
     assert len(lines) <= 100
     assert "%|" not in built.console
+    assert "Job stats" not in built.console
     assert "of the replications failed" not in built.console
     assert "impute paper icin_1_high 1-200 MI-RY" in (built / log).read_text("utf-8")
 
