@@ -95,6 +95,37 @@ def test_a_square_is_imputed_compatibly(method):
     assert distances(found, {"x": 0, "I(x**2)": 0.7, "t": 0.3}).max() < 3
 
 
+def test_a_noisier_arm_is_not_taken_for_an_interaction():
+    rng = np.random.default_rng(1)
+    x, t = rng.normal(size=2000), rng.integers(2, size=2000)
+    data = pd.DataFrame({"x": x, "t": t, "y": x + t + (1 + t) * rng.normal(size=2000)})
+    found = analyze_family(with_holes(data, rng, x=0.4), "continuous", "t * x", methods="MI-RY")
+    assert distances(found, {"x": 1, "t:x": 0}).max() < 2.5
+
+
+@pytest.mark.parametrize("method", ADVISED)
+@pytest.mark.parametrize("lost", ["x", "y"])
+def test_an_interaction_of_two_covariates_is_kept(lost, method):
+    rng = np.random.default_rng(1)
+    (x, z), t = rng.normal(size=(2, 1500)), rng.integers(2, size=1500)
+    data = pd.DataFrame({"x": x, "z": z, "t": t, "y": x + x * z + rng.normal(size=1500)})
+    options = {"methods": method, "impute_outcome": True, "imputations": 8}
+    found = analyze_family(with_holes(data, rng, **{lost: 0.4}), "continuous", "x*z + t", **options)
+    assert distances(found, {"x": 1, "z": 0, "x:z": 1}).max() < 3
+
+
+def test_imputed_counts_follow_the_log_link_and_the_exposure():
+    rng = np.random.default_rng(1)
+    (x, w), t = rng.normal(size=(2, 4000)), rng.integers(2, size=4000)
+    y = rng.poisson(np.exp(0.7 * w + 0.8 * x + 0.4 * t * x - 0.5 * t))
+    data = pd.DataFrame({"x": x, "years": np.exp(0.7 * w), "t": t, "y": y})
+    data["y"] = data["y"].mask(rng.random(4000) < expit(-1 + 1.5 * x * t))
+    found = analyze_family(
+        data, "count", "t * x + offset(log(years))", methods="MI-NRY", impute_outcome=True
+    )
+    assert distances(found, {"t": -0.5, "x": 0.8, "t:x": 0.4}).max() < 2.5
+
+
 def test_imputed_numbers_are_possible_and_observed_ones_are_kept():
     rng = np.random.default_rng(1)
     data = mixed_trial("binary", rng).assign(x=lambda d: np.exp(d["x"]).round(2))
@@ -188,6 +219,18 @@ def test_a_tilt_moves_a_number_by_its_log_odds_ratio_in_standard_deviations():
     runner = analyze_family(data, "continuous", "x + t", methods="CCA")._runner
     means = [runner.impute("MI-R", "icin", Tilt(0, tilt)).means["x"].mean() for tilt in (0.0, 0.5)]
     assert means[1] - means[0] == pytest.approx(5, abs=0.4)
+
+
+@pytest.mark.parametrize("ratio", [1 / 4, 2])
+def test_a_tilt_gives_a_skewed_score_its_odds_ratio(ratio):
+    rng, shares = np.random.default_rng(1), np.array([0.6, 0.2, 0.1, 0.1])
+    data = pd.DataFrame({"x": rng.choice(4, 3000, p=shares), "t": np.arange(3000) % 2})
+    data = with_holes(data.assign(y=rng.normal(size=3000)), rng, x=0.3)
+    runner = analyze_family(data, "continuous", "I(x) + t", methods="CCA", imputations=8)._runner
+    drawn = runner.impute("MI-R", "icin", Tilt(0, np.log(ratio))).draws[0]
+    expected = shares * ratio ** (np.arange(4) / data["x"].std())
+    found = np.bincount(drawn.ravel(), minlength=4) / drawn.size
+    assert found == pytest.approx(expected / expected.sum(), abs=0.03)
 
 
 def test_auto_says_which_model_it_took_and_why():

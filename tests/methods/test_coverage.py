@@ -50,6 +50,19 @@ def test_clusters_cover_although_the_imputations_ignore_them():
     assert 0.905 < covered(pd.concat(rows), 0.3).mean() < 0.995
 
 
+def test_outcomes_beyond_the_donors_range_get_their_full_uncertainty():
+    rng, rows = np.random.default_rng(1), []
+    for _ in range(150):
+        t = np.arange(4000) % 2
+        early = rng.normal(size=4000) - 0.5 * t
+        y = np.where(early > 0.6, np.nan, 0.8 * early + 0.6 * rng.normal(size=4000))
+        options = {"impute_outcome": True, "auxiliary": "early", "methods": "MI-NRY"}
+        options["method_options"] = {"MI-NRY": {"burn_in": 2, "thin": 1}}
+        data = pd.DataFrame({"t": t, "early": early, "y": y})
+        rows.append(analyze_family(data, "continuous", "t", **options).to_frame().iloc[1:])
+    assert covered(pd.concat(rows), -0.4).mean() > 0.895
+
+
 @pytest.mark.parametrize("family", FAMILIES)
 def test_each_family_covers(family):
     rng, rows = np.random.default_rng(1), []

@@ -127,6 +127,22 @@ def test_a_shift_moves_the_effect_by_the_share_imputed_and_finds_the_tipping_poi
     assert np.interp(point, grid["outcome_shift"], grid["ci_low"]) == pytest.approx(0, abs=1e-9)
 
 
+def test_a_shift_reaches_an_arm_with_no_observed_event():
+    data = with_dropout("binary", 200).assign(y=lambda d: d["y"] * (1 - d["t"]))
+    options = {"methods": "MI-NRY", "impute_outcome": True, "firth": True}
+    found = analyze_family(data, "binary", "t", outcome_shift={1: [20]}, **options)
+    unmoved, moved = found.to_frame().query("term == 't' and restriction == 'shifted'")["estimate"]
+    all_events = analyze(data.fillna({"y": data["t"]}), "y ~ t", firth=True)
+    assert unmoved < -3
+    assert moved == pytest.approx(by_term(all_events).loc["t", "estimate"], abs=0.4)
+
+
+def test_imputing_outcomes_in_clusters_is_warned_of():
+    data = with_dropout("continuous", 200).assign(ward=lambda d: d.index // 10)
+    found = analyze(data, "y ~ t", methods="MI-NRY", impute_outcome=True, cluster="ward")
+    assert "without a cluster effect" in " ".join(found.warnings)
+
+
 def test_leaving_out_many_outcomes_is_warned_of():
     data = trial("continuous")
     for lost, warned in ((30, False), (50, True)):

@@ -12,13 +12,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from rctimpute.counts import Bools, Floats, Ints, Strata
+from rctimpute.covariates.conditional import Plan, Regression
 from rctimpute.covariates.predictors import (
     Predictors,
     Variable,
+    covariate_products,
     covariate_variables,
     outcome_variables,
 )
-from rctimpute.covariates.regressions import Plan, Regression, choose, regression
+from rctimpute.covariates.regressions import choose, regression
 from rctimpute.covariates.weighting import Weighting
 from rctimpute.errors import MethodError
 from rctimpute.estimation.families import family_of
@@ -94,8 +96,10 @@ class Sampler:
             )
             self._add(pooled, covariates)
         if by_arm:
-            for arm in np.unique(units.arm.codes):
-                self._add(Predictors(self.variables, units.arm.codes == arm, indicators), by_arm)
+            # An imputed outcome must follow every term that the analysis will estimate.
+            products = covariate_products(units.covariates, self.model) * self.imputes_outcome
+            for members in (units.arm.codes == arm for arm in np.unique(units.arm.codes)):
+                self._add(Predictors(self.variables, members, indicators, products), by_arm)
 
     def _add(self, stratum: Predictors, targets: range) -> None:
         self.strata.append(stratum)
@@ -112,6 +116,8 @@ class Sampler:
             unshrunk = [c for i in used if i >= self.outcome or not is_covariate for c in spans[i]]
             if is_covariate:
                 columns += self._identified_indicators(stratum, target, lacking)
+            else:
+                columns, unshrunk = [*columns, *stratum.products], [*unshrunk, *stratum.products]
             tilt = self.scheme.tilt
             log_odds_ratio = tilt.log_odds_ratio if tilt and tilt.covariate == target else 0.0
             plan = Plan(target, ~lacking, lacking, columns, unshrunk, log_odds_ratio)
@@ -155,9 +161,6 @@ class Sampler:
         variable, units = self.variables[index], law.units
         codes, log_weights = law.candidates(CANDIDATES if weighting else 1, self.rng)
         if weighting:
-            if variable.numeric:
-                # With the present value among them, choosing by weight leaves the target law as is.
-                codes[:, 0] = variable.codes[:, units]
             log_weights = log_weights + weighting.log_weights(index, units, codes)
         chosen = choose(codes, log_weights, self.rng)
         variable.codes[:, units] = np.take_along_axis(codes, chosen, axis=1)[:, 0]

@@ -37,7 +37,7 @@ class Weighting:
         self.model, self.covariates, self.arm = model, covariates, units.arm.codes
         self.order, self.split = steady_first(~units.complete_cases)
         self.place = np.argsort(self.order)
-        self.family = family_of(units.outcome.take(self.order))
+        self.family = family_of(units.outcome.take(self.order)).for_sampling(self.arm[self.order])
         first = evaluate(model.columns, [c[0] for c in self._codes(self.order)])
         self.centre, self.map = _orthogonalizing(first, self.family.intercept)
         self.design = Stacked(self.map @ (first[:, : self.split] - self.centre), np.zeros(0))
@@ -54,9 +54,9 @@ class Weighting:
 
     def draw(self, outcomes: Floats | None, rng: np.random.Generator) -> Floats:
         """Draw the parameters given the data as they are filled. Returns (chain, term)."""
-        family, design = self.family, self.design
         if outcomes is not None:
-            family = family.completed(outcomes[:, self.order])
+            self.family = self.family.completed(outcomes[:, self.order])
+        family, design = self.family, self.design
         design.moving = self.map @ (self.moving - self.centre)
         theta = self.posterior.draw(
             partial(family.derivatives, design),

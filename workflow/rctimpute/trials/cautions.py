@@ -47,6 +47,11 @@ def on_the_data(runner: Runner) -> Iterator[str]:
             "Robust standard errors are too small for a level with no events, even with Firth's "
             f"penalty. If there is one, give {option('se', 'model')}."
         )
+    if trial.units.clusters is not None and trial.units.outcome.missing.any():
+        yield (
+            "Outcomes are imputed without a cluster effect, which makes the MI methods' standard "
+            "errors too small. Compare with the methods that leave those rows out."
+        )
     if nothing_missing(trial):
         yield "No covariate has a missing value, so every method gives the same fit."
     if not trial.units.incomplete:

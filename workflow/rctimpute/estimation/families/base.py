@@ -29,6 +29,7 @@ class Family(ABC):
     expects: ClassVar[str] = "numbers"  # the values that `allows` allows
     shift: ClassVar[str | None] = None  # what `shifted` moves; None if it is never imputed
     intercept: ClassVar[bool] = True
+    log_linear: ClassVar[bool] = False  # whether it is imputed with a log link
     takes_offset: ClassVar[bool] = False
     takes_firth: ClassVar[bool] = False
     profiled: ClassVar[bool] = False  # whether single fits get profile intervals by default
@@ -49,6 +50,10 @@ class Family(ABC):
         filled = copy.copy(self)
         filled.y = values
         return filled
+
+    def for_sampling(self, arm: Ints) -> "Family":
+        """The family whose `derivatives`, `spread` and `density` a sampler takes in turn."""
+        return self
 
     @staticmethod
     def allows(values: Floats) -> Bools:
@@ -87,7 +92,7 @@ class Family(ABC):
         return None
 
     def features(self, values: Floats) -> list[Floats]:
-        """The outcome as it predicts covariates. It is itself imputed on the first scale."""
+        """The outcome as it predicts covariates. Unless log-linear, it is imputed as the first."""
         return [values]
 
     def companions(self) -> list[Floats]:
@@ -128,7 +133,7 @@ class Canonical(Family):
         value = self.log_likelihood(y, predictor).sum(axis=1)
         return value, design.transposed_times(y - mean), self.information(design, mean)
 
-    def score_alone(self, design: Stacked) -> Callable[[Floats], Floats]:
+    def score_alone(self, design: Stacked) -> Callable[[Floats], Floats] | None:
         y = self.y / self.scale
         return lambda theta: design.transposed_times(
             y - self.mean(design.times(theta) + self.offset)

@@ -5,10 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from rctimpute.counts import Floats
-from rctimpute.estimation.families.base import Canonical, Density, Drawn
+from rctimpute.counts import Floats, Ints
+from rctimpute.estimation.families.base import Canonical, Density, Drawn, Family
+from rctimpute.estimation.newton import Derivatives
 from rctimpute.estimation.stacked import Stacked
 from rctimpute.units import Outcome
+
+_BORROWED = 4  # units' worth of the common variance, which steadies a small arm's own
 
 
 class Continuous(Canonical):
@@ -48,13 +51,42 @@ class Continuous(Canonical):
         squares = ((self.y / self.scale - predictor) ** 2).sum(axis=1)
         return squares / np.maximum(predictor.shape[1] - rank, 1)
 
-    def spread(self, design: Stacked, theta: Floats) -> Floats:
-        return self.dispersion(design.times(theta), len(design))
+    def for_sampling(self, arm: Ints) -> Family:
+        return _ByArm(self.outcome, arm)
+
+    def density(self, predictor: Floats, theta: Floats, rng: np.random.Generator) -> Density:
+        """With one variance for all."""
+        return _ByArm(self.outcome, np.zeros(self.y.shape[1], int)).density(predictor, theta, rng)
+
+
+class _ByArm(Continuous):
+    """Each arm has its own variance. With one for all, imputations would explain the noisier arm's
+    spread by the covariate, and so invent an interaction."""
+
+    def __init__(self, outcome: Outcome, arm: Ints) -> None:
+        super().__init__(outcome)
+        self.arm, self.members = arm, np.eye(arm.max() + 1)[arm]
+        self.precision = np.ones((1, len(arm)))
+
+    def derivatives(self, design: Stacked, theta: Floats) -> Derivatives:
+        residuals = self.y / self.scale - design.times(theta)
+        weights = np.broadcast_to(self.precision, residuals.shape)
+        return (
+            -(weights * residuals**2).sum(axis=1) / 2,
+            design.transposed_times(weights * residuals),
+            design.crossproduct(weights, roughly=True),
+        )
+
+    def score_alone(self, design: Stacked) -> None:
+        """The information changes with every draw of the variances."""
 
     def density(self, predictor: Floats, theta: Floats, rng: np.random.Generator) -> Density:
         y = self.y / self.scale
-        squares = ((y - predictor) ** 2).sum(axis=1) + 1e-12
-        precision = (rng.chisquare(y.shape[1], len(predictor)) / squares)[:, None, None]
+        squares = (y - predictor) ** 2
+        pooled = squares.mean(axis=1, keepdims=True) + 1e-8
+        sums = squares @ self.members + _BORROWED * pooled
+        draws = rng.chisquare(self.members.sum(axis=0) + _BORROWED, sums.shape)
+        self.precision = precision = (draws / sums)[:, self.arm]
         return lambda units, candidates: (
-            precision * self.log_likelihood(y[:, None, units], candidates)
+            precision[:, None, units] * self.log_likelihood(y[:, None, units], candidates)
         )

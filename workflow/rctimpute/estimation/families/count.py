@@ -17,6 +17,7 @@ class Count(Canonical):
     marginal = ("rate difference", "log rate ratio")
     expects = "whole numbers from 0"
     shift = "log rate"
+    log_linear = True
     takes_offset = True
     takes_firth = True
     robust = True

@@ -8,7 +8,7 @@ from rctimpute.counts import Strata
 from rctimpute.covariates.chained import Sampler, Scheme, run
 from rctimpute.errors import MethodError
 from rctimpute.methods.on_units.task import UnitTask
-from rctimpute.units import Filled
+from rctimpute.units import ARM, Filled
 
 PRIOR_SD = 5.0
 
@@ -21,7 +21,8 @@ def impute(
     chains: Annotated[int, 0] = 4,
 ) -> Filled:
     """A regression that is linear in the outcome cannot impute a covariate whose effect bends
-    back, as that of x + I(x**2) may. Then the outcome enters by weighting, still within arms."""
+    back, as that of x + I(x**2) may, or depends on another covariate. Then the outcome enters by
+    weighting, still within arms."""
     if strata == "arm-outcome" and any(_bends(task, index) for index in task.units.incomplete):
         return weighted(task, "arm", burn_in=burn_in, thin=2 * thin, chains=chains)
     return _sample(task, strata, None, burn_in, thin, chains)
@@ -41,7 +42,9 @@ def weighted(
 
 def _bends(task: UnitTask, covariate: int) -> bool:
     forms = [piece.lookup for piece in task.model.pieces_of(covariate) if piece.form]
-    return len(forms) > 1 or any({-1, 1} <= set(np.sign(np.diff(form))) for form in forms)
+    turns = any({-1, 1} <= set(np.sign(np.diff(form))) for form in forms)
+    terms = ({piece.variable for piece in column} - {ARM} for column in task.model.columns)
+    return len(forms) > 1 or turns or any(term > {covariate} for term in terms)
 
 
 def _sample(
