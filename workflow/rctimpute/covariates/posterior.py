@@ -11,6 +11,7 @@ from rctimpute.estimation.newton import Derivatives, Objective, apply, maximize
 # curvature is computed again, and the longest step that is trusted to have reached the mode.
 _DRIFT, _TRUSTED = 0.25, 1.0
 _CLOSE = 0.1
+_PARAMETERS_A_DRAW = 50  # Among hundreds, one always drifts, and the curvature is dear: so wait.
 _SETTLED = 5  # By this draw the starting values have left the data.
 
 
@@ -20,7 +21,7 @@ class Posterior:
     def __init__(self, start: Floats, precision: Floats) -> None:
         self.mode, self.precision, self.prior = start, precision, np.diag(precision)
         self.anchor, self.root = np.full(start.shape, np.inf), np.zeros(0)
-        self.draws = 0
+        self.draws = self.factored = 0
 
     def draw(
         self,
@@ -37,7 +38,9 @@ class Posterior:
             return value - (pull * theta).sum(axis=1) / 2, slope - pull, information + self.prior
 
         self.draws += 1
-        if score and self.draws != _SETTLED and np.abs(self.mode - self.anchor).max() < _DRIFT:
+        recent = self.draws - self.factored < len(self.precision) // _PARAMETERS_A_DRAW
+        near = np.abs(self.mode - self.anchor).max() < _DRIFT
+        if score and self.draws not in (1, _SETTLED) and (near or recent):
             slope = score(self.mode) - self.precision * self.mode
         else:
             _, slope, information = penalized(self.mode)
@@ -55,6 +58,7 @@ class Posterior:
 
     def _factor(self, information: Floats) -> None:
         self.anchor, self.root = self.mode, inverse_root(information)
+        self.factored = self.draws
 
 
 def inverse_root(precision: Floats) -> Floats:
