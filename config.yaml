@@ -619,6 +619,7 @@ extensions:  # built by `snakemake extensions`
       Two numeric covariates have mean 1, standard deviation 1 and about 30% missing. The second
       interacts with the arm by 0.5, and is normal, or lognormal with a skewness of 4. Under ICIN each
       goes missing by the other's value; under MAR, the second by the first's where that is seen.
+      ICIN-as-MAR means that ICIN is true and MAR is assumed.
     answer:
       says: >-
         Under the right restriction, MI-RY and MI-NRY have a bias of {normal} in the interaction of 0.5

@@ -10,7 +10,9 @@ yes or no, are computed from the results. Brackets hold the Monte Carlo standard
 the larger of those at its ends. The table then judges the statements that the config makes about the
 study. One that does not hold is as much a finding as one that does.
 
-The methods are described in the replication report. _Indicator_ is the missing-indicator method
+The methods are described in the replication report. They rest on the _saturated_ model, which gives
+every combination of categorical covariates its own law, or where that cannot serve on _chained_
+regressions, one for each incomplete covariate. _Indicator_ is the missing-indicator method
 (Zhao and Ding, arXiv:2108.00152), which makes "missing" one more level of each covariate. Its
 coefficients are then conditional on less than the model's, so they need not aim at the same values.
 _Before-deletion_ sees the values that were deleted. In a comparison "A vs B", a positive gain or
@@ -24,14 +26,14 @@ reduction favours A.
   #let symbols = study.coefficients.filter(each => each.math != none).map(each => [#eval(
     each.math, mode: "markup",
   ) belongs to #raw(each.term)])
-  #if index > 1 { pagebreak(weak: true) }
   #heading(study.question)
 
   #block(
-    width: 100%, inset: (left: 9pt, y: 3pt), stroke: (left: 2pt + rgb("#0072B2")), study.answer,
+    breakable: false, sticky: true, width: 100%, inset: (left: 9pt, y: 3pt), stroke: (left: 2pt + rgb("#0072B2")), study.answer,
   )
 
   #study.setup
+
   #raw(study.name) has #plural(design.settings, "setting", "settings")#if study.based_on != none [,
   derived from the study #raw(study.based_on)]#if design.levels.len() > 0 [:
   #design.levels.pairs().map(((factor, levels)) => [_#(factor)_ #levels]).join("; ")].
@@ -39,8 +41,8 @@ reduction favours A.
   outcome, and multiple imputation makes #design.imputations data sets. The analysis model is
   #raw(design.model). #if symbols.len() > 0 [In it, #listed(symbols).]
 
-  #show-tables([Table #index], name)
   #show-figure([Figure #index], name, study.caption)
+  #show-tables([Table #index], name)
 ]
 
 #pagebreak(weak: true)

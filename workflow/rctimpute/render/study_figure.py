@@ -69,7 +69,7 @@ def _strip(place: SubFigure, panels: Panels, measure: str, x: str, keyed: bool) 
     columns = _columns(panels)
     grid = place.subplots(math.ceil(len(panels) / columns), columns, sharey=True, squeeze=False)
     for axes, (title, cells) in zip(grid.ravel(), panels, strict=False):
-        _series(axes, cells, x)
+        _series(axes, cells, x, room=34 if columns > 2 else 40)
         axes.set_title(title)
         if measure in TARGETS:
             axes.axhline(TARGETS[measure], zorder=1, **style.REFERENCE)
@@ -83,7 +83,8 @@ def _strip(place: SubFigure, panels: Panels, measure: str, x: str, keyed: bool) 
         place.legend(handles, labels, loc="outside upper center", ncols=across, columnspacing=1)
 
 
-def _series(axes: Axes, cells: pd.DataFrame, x: str) -> None:
+def _series(axes: Axes, cells: pd.DataFrame, x: str, room: int) -> None:
+    """The levels' names are slanted if they have more characters than there is `room` for."""
     levels = list(cells[x].unique())
     ordered = all(level.replace(".", "", 1).isdecimal() for level in levels)
     methods = list(cells.groupby("method", sort=False))
@@ -105,7 +106,7 @@ def _series(axes: Axes, cells: pd.DataFrame, x: str) -> None:
         )
     labels = [f"{int(level):,}" if level.isdecimal() else style.symbol(level) for level in levels]
     slanted: dict[str, Any] = {"rotation": 50, "ha": "right", "rotation_mode": "anchor"}
-    axes.set_xticks(range(len(levels)), labels, **slanted if len("".join(labels)) > 34 else {})
+    axes.set_xticks(range(len(levels)), labels, **slanted if len("".join(labels)) > room else {})
     axes.set_xlim(-0.5, len(levels) - 0.5)
     axes.grid(axis="y")
     if x not in ("method", "coefficient"):

@@ -66,7 +66,9 @@ def _value(measures: pd.DataFrame, asked: Mapping[str, Any]) -> str:
     ends = cells.sort_values("value").iloc[[0, -1]]
     scale, percent = 100 if measure in _SHARES else 1, measure in (*_SHARES, *GAINS)
     digits = 1 if percent else 3
-    values = dict.fromkeys(number(scale * value, digits) for value in ends["value"])
+    # A share is rounded before it is scaled, so that a tie goes the same way as in the table.
+    rounded = (float(f"{value:.3f}") if measure in _SHARES else value for value in ends["value"])
+    values = dict.fromkeys(number(scale * value, digits) for value in rounded)
     error = number(scale * ends["mcse"].max(), digits)
     return f"{' to '.join(values)}{'%' * percent}\xa0({error})"
 
