@@ -146,9 +146,9 @@ extensions:  # built by `snakemake extensions`
     question: Does respecting randomization pay when an arm has only tens of units?
     answer:
       says: >-
-        With 40 or 80 units in equal arms, pooling the arms changes the precision of the treatment's
-        coefficient by {multiple} in multiple imputation, and by {single} in single imputation. With
-        1,000 units, it changes that by {large}.
+        With 40 or 80 units in equal arms, it gains {multiple} in the precision of the treatment's
+        coefficient under multiple imputation, and {single} under single imputation. With 1,000 units,
+        the gain is {large}.
       values:
         multiple:
           measure: precision_gain
@@ -465,17 +465,18 @@ extensions:  # built by `snakemake extensions`
       in an arm is 1. The effect is 0.4.
     answer:
       says: >-
-        Where the baseline's correlation with the outcome is 0.8, pooling the arms changes precision
-        by {mean} in mean imputation and {blind} in MI without the outcome, and at 0.3 by {weak}. In MI
-        with the outcome, the change is {small} with 30 units and {large} with 300.
+        {pays} for mean imputation with a strong baseline, which gains {strong} in precision, against
+        {weak} with a weak one. Over all settings, multiple imputation gains {weighted} if it uses the
+        outcome, and {blind} if it does not.
       values:
-        mean: {measure: precision_gain, where: {correlation: "0.8", method: Mean-R vs Mean-NR}}
-        blind: {measure: precision_gain, where: {correlation: "0.8", method: MI-R vs MI-NR}}
-        weak:
+        pays:
           measure: precision_gain
-          where: {correlation: "0.3", method: [MI-R vs MI-NR, Mean-R vs Mean-NR]}
-        small: {measure: precision_gain, where: {n: 30, method: MI-RY vs MI-NRY}}
-        large: {measure: precision_gain, where: {n: 300, method: MI-RY vs MI-NRY}}
+          where: {correlation: "0.8", method: Mean-R vs Mean-NR}
+          above: 10
+        strong: {measure: precision_gain, where: {correlation: "0.8", method: Mean-R vs Mean-NR}}
+        weak: {measure: precision_gain, where: {correlation: "0.3", method: Mean-R vs Mean-NR}}
+        weighted: {measure: precision_gain, where: {method: MI-RY vs MI-NRY}}
+        blind: {measure: precision_gain, where: {method: MI-R vs MI-NR}}
     replications: 400
     design:
       family: continuous
@@ -545,16 +546,18 @@ extensions:  # built by `snakemake extensions`
       cells to 432. The factor is the expected number of complete cases in a cell.
     answer:
       says: >-
-        With the saturated model, MI-RY and MI-NRY move the interaction of 1 from its estimate before
-        deletion by {dense} at 39 complete cases a cell, {fair} at 13, {thin} at 4.4 and {empty} at 0.7.
-        Over all four, the chained model moves it by {chained}, and auto by {auto}.
+        With 0.7 complete cases in a cell, it moves an interaction of 1 by {empty}; with 13 or 4.4,
+        its MI-NRY covers {thin} of the time. However thin the table, the chained model and auto move
+        the interaction by {moved}, and cover {cover}.
       values:
-        dense: {measure: mean_difference, where: {imputation_model: saturated, per_cell: 39}}
-        fair: {measure: mean_difference, where: {imputation_model: saturated, per_cell: 13}}
-        thin: {measure: mean_difference, where: {imputation_model: saturated, per_cell: "4.4"}}
         empty: {measure: mean_difference, where: {imputation_model: saturated, per_cell: "0.7"}}
-        chained: {measure: mean_difference, where: {imputation_model: chained}}
-        auto: {measure: mean_difference, where: {imputation_model: auto}}
+        thin:
+          measure: coverage
+          where: {imputation_model: saturated, per_cell: [13, "4.4"], method: MI-NRY}
+        moved: {measure: mean_difference, where: {imputation_model: [chained, auto]}}
+        cover:
+          measure: coverage
+          where: {imputation_model: [chained, auto], method: [MI-RY, MI-NRY]}
     replications: 200
     design:
       n: 600

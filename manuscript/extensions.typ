@@ -32,14 +32,14 @@ reduction favours A.
     breakable: false, sticky: true, width: 100%, inset: (left: 9pt, y: 3pt), stroke: (left: 2pt + rgb("#0072B2")), study.answer,
   )
 
-  #study.setup
+  #if study.setup != "" { study.setup }
 
   #raw(study.name) has #plural(design.settings, "setting", "settings")#if study.based_on != none [,
   derived from the study #raw(study.based_on)]#if design.levels.len() > 0 [:
   #design.levels.pairs().map(((factor, levels)) => [_#(factor)_ #levels]).join("; ")].
   Each has #design.replications replications of a trial with #design.n units and a #design.family
   outcome, and multiple imputation makes #design.imputations data sets. The analysis model is
-  #raw(design.model). #if symbols.len() > 0 [In it, #listed(symbols).]
+  #study.models.map(raw).join(", ", last: " or "). #if symbols.len() > 0 [In it, #listed(symbols).]
 
   #show-figure([Figure #index], name, study.caption)
   #show-tables([Table #index], name)

@@ -59,6 +59,7 @@ def extensions(plan: Plan) -> Spec:
                 "question": study.entry.get("question", study.name),
                 "based_on": study.entry.get("based_on"),
                 "design": _design(plan, study),
+                "models": list(dict.fromkeys(s.design["model"] for s in study.settings.values())),
                 "setup": study.entry.get("setup", ""),
                 "coefficients": [
                     {"label": label, "math": SYMBOLS.get(label, {}).get("typst"), "term": term}

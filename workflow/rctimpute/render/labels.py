@@ -35,6 +35,7 @@ def level_name(factor: str, level: str) -> str:
         "mechanism": level.upper(),
         "scenario": f"scenario {level}",
         "association": f"{level} association",
+        "imputation_model": level,
     }
     return known.get(factor, f"{factor} = {level}")
 
