@@ -19,7 +19,7 @@ def new_project(folder):
     worded_trial().to_csv(project / "data/a.csv")
     with project.config() as config:
         entry = {"model": "died ~ arm + smoker", "treatment": "arm", "methods": ["Reg-NR"]}
-        config["trials"]["a"] = entry | {"file": "data/a.csv"}
+        config["trials"]["a"] = entry | {"file": "data/a.csv", "imputation_model": "saturated"}
     return project
 
 

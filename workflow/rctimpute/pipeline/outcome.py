@@ -40,7 +40,8 @@ def failure(name: str, logs: list[str], message: str | None) -> Failure:
     own, *others = [_text(path) for path in logs] or [""]
     found = re.search(rf"^{FAILED}.*", own, re.MULTILINE | re.DOTALL)
     clues = [line for text in (own, *others) for line in text.strip().splitlines()[-3:]]
-    return Failure(name, logs, found[0].strip() if found else "", clues + [message] * bool(message))
+    clues += [message] if message else []
+    return Failure(name, logs, found[0].strip() if found else "", clues)
 
 
 def why_it_failed(failures: Sequence[Failure], errors: Sequence[str]) -> list[str]:
