@@ -51,7 +51,7 @@ def fewer_replications(project):
 
 
 def other_code(project):
-    project.append("workflow/rctimpute/methods/regression.py", "JEFFREYS = 5.0\n")
+    project.append("workflow/rctimpute/methods/regression.py", "JEFFREYS = 5000.0\n")
 
 
 def other_data_with_an_older_date(project):
