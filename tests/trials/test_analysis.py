@@ -195,7 +195,7 @@ def test_a_sensitivity_analysis_without_intervals_does_not_reassure():
     data.loc[data["arm"] == "Active", "died"] = "No"
     found = analyze(data, methods="CCA", sensitivity="smoker")
     assert "not determined: 7 of 7" in repr(found)
-    assert "not determined" in found.plot().axes[-1].get_title()
+    assert "not determined" in found.plot().axes[-1].get_title("left")
 
 
 def test_the_indicator_method_is_warned_of_unequal_missingness():

@@ -27,7 +27,7 @@ def follow(page, folder):
             (project / name).write_text(
                 (project / name).read_text().removesuffix("}\n") + text + "}\n"
             )
-        else:
+        elif language != "text":
             outputs.append(
                 project.run(
                     "./run", *{"sh": ("sh", "-ec"), "python": ("python", "-c")}[language], text
