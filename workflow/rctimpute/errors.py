@@ -16,6 +16,10 @@ class MethodError(RctimputeError):
     """A method cannot be computed on these data."""
 
 
+def plural(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
 def listing(values: Iterable[object], most: int = 12) -> str:
     """Quote values for a message, cutting a long list short."""
     shown = [repr(str(value)) for value in values]

@@ -7,11 +7,11 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from rctimpute.counts import Strata, missing_axes
-from rctimpute.errors import listing
+from rctimpute.errors import listing, plural
 from rctimpute.methods.applying import Run
 from rctimpute.methods.registry import METHODS, Aim
 from rctimpute.spelling import option
-from rctimpute.trials.description import nothing_missing, plural
+from rctimpute.trials.description import nothing_missing
 from rctimpute.trials.findings import COMPARISON, RECOMMENDED
 from rctimpute.trials.runner import Runner
 from rctimpute.trials.trial import Trial

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from rctimpute.counts import fewest_missing_first, missing_axes
+from rctimpute.errors import plural
 from rctimpute.estimation.families import family_of
 from rctimpute.methods.registry import METHODS
 from rctimpute.methods.table import patterns_of
@@ -11,10 +12,6 @@ from rctimpute.trials.runner import Runner
 from rctimpute.trials.trial import Trial
 
 _MOST_LISTED = 8
-
-
-def plural(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" + ("" if count == 1 else "s")
 
 
 def nothing_missing(trial: Trial) -> bool:

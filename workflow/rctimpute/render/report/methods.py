@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from rctimpute.covariates.chained import FEWEST_TO_IDENTIFY
+from rctimpute.errors import plural
 from rctimpute.estimation.families import FAMILIES
 from rctimpute.estimation.families.base import Canonical
 from rctimpute.render.trial_effects import effect_of, run_label
@@ -58,10 +59,6 @@ _SINGLE = {
 def listed(items: Iterable[str]) -> str:
     *first, last = dict.fromkeys(items)
     return f"{', '.join(first)} and {last}" if first else last
-
-
-def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}" + "s" * (number != 1)
 
 
 def span(scan: Scan) -> str:
@@ -159,7 +156,7 @@ def _missing(findings: Findings, background: Background) -> Iterator[str]:
     if covariates:
         each = (f"{c['name']} for {n:,}" for c in background["baseline"] if (n := c["missing"][-1]))
         yield (
-            f"A baseline covariate was missing for {count(covariates, 'participant')} "
+            f"A baseline covariate was missing for {plural(covariates, 'participant')} "
             f"({covariates / analyzed:.1%}): {listed(each)}."
         )
         yield from _covariates(findings, multiple) if multiple else ()
@@ -246,7 +243,7 @@ def _outcomes(
     findings: Findings, background: Background, lacking: int, multiple: Sequence[Performed]
 ) -> Iterator[str]:
     helpers = background["auxiliaries"]
-    yield f"The outcome was missing for {count(lacking, 'participant')}."
+    yield f"The outcome was missing for {plural(lacking, 'participant')}."
     if multiple:
         yield (
             f"In {listed(run['method'] for run in multiple)}, it was imputed "
@@ -263,8 +260,8 @@ def _samplers(runs: Sequence[Performed]) -> Iterator[str]:
         assert chains
         kept = f"one sweep in {chains['thin']:,}" if chains["thin"] > 1 else "every sweep"
         return (
-            f"ran {count(chains['number'], 'chain')}, discarded "
-            f"{count(chains['burn_in'], 'sweep')} of each and then kept {kept}"
+            f"ran {plural(chains['number'], 'chain')}, discarded "
+            f"{plural(chains['burn_in'], 'sweep')} of each and then kept {kept}"
         )
 
     if runs:
@@ -318,14 +315,14 @@ def _sensitivity(findings: Findings, background: Background) -> Iterator[str]:
         if scan.log:
             yield (
                 f"As a sensitivity analysis, we repeated {scan.method} with the odds ratio of "
-                f"{findings.sensitivity['compares']}, set at {count(len(grid), 'value')} "
+                f"{findings.sensitivity['compares']}, set at {plural(len(grid), 'value')} "
                 f"{span(scan)}; ICIN sets it at 1."
             )
         else:
             under = next(r["restriction"] for r in background["runs"] if r["method"] == scan.method)
             yield (
                 f"As a sensitivity analysis, we shifted {findings.outcome_shift['compares']}, by "
-                f"{count(len(grid), 'amount')} {span(scan)}, in the data sets of "
+                f"{plural(len(grid), 'amount')} {span(scan)}, in the data sets of "
                 f"{run_label(scan.method, under if _incomplete(findings) else '')}."
             )
     if scans(findings):
