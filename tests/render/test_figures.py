@@ -1,9 +1,10 @@
 import numpy as np
 import pandas as pd
+from matplotlib.image import imread
 
 import rctimpute
 from rctimpute.render.simulation_figures import distributions
-from rctimpute.render.style import save
+from rctimpute.render.style import new_figure, save
 from support.trials import worded_trial
 
 
@@ -12,6 +13,24 @@ def test_one_method_still_gets_a_visible_box(tmp_path):
     figure = distributions(pd.DataFrame({"mechanism": "icin"} | runs))
     save(figure, [tmp_path / "one.png"])
     assert figure.axes[0].patches[0].get_window_extent().height / figure.dpi > 0.1
+
+
+def test_a_figure_is_drawn_once_for_each_file(tmp_path):
+    figure, drawings = new_figure(2), []
+    figure.colorbar(figure.subplots().imshow(np.eye(2)))
+    figure.canvas.mpl_connect("draw_event", drawings.append)
+    save(figure, [tmp_path / f"one.{suffix}" for suffix in ("pdf", "png", "svg")])
+    assert len(drawings) == 3
+
+
+def test_a_long_label_keeps_its_margin(tmp_path):
+    figure = new_figure(2)
+    figure.subplots().set_yticks(
+        [0], ["Illness in the first trimester, little or mild (self-rated)"]
+    )
+    save(figure, [tmp_path / "one.pdf", tmp_path / "one.png"])
+    inked = (imread(tmp_path / "one.png") < 1).any(axis=(0, 2))
+    assert 0.05 < inked.argmax() / len(inked) * figure.get_figwidth() < 0.1
 
 
 def test_subgroups_share_a_scale():

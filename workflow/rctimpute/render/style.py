@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
 import matplotlib.style
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
@@ -76,8 +77,12 @@ def symbol(coefficient: str) -> str:
 
 @styled
 def save(figure: Figure, paths: Iterable[Path]) -> None:
+    # One layout suits every format. While a figure has an engine, each file is drawn twice.
+    if engine := figure.get_layout_engine():
+        FigureCanvasAgg(figure)
+        figure.set_dpi(matplotlib.rcParams["savefig.dpi"])  # Fewer dots mismeasure long labels.
+        engine.execute(figure)
+        figure.set_layout_engine(None)
     for path in paths:
         with atomic(path) as partial:
             figure.savefig(partial, metadata=_UNDATED.get(path.suffix.lower()))
-        # The layout is the costly part of drawing, and one suits every format.
-        figure.set_layout_engine("none")
