@@ -33,7 +33,8 @@ AUDITED = "results/audit.json"
 # Jobs use Snakemake's own Python, unless conda supplies one. One thread each is the fastest for
 # arrays this small, and keeps the order of sums, and so every digit, the same. Without cached
 # bytecode, hundreds of short jobs would each compile what they import. glibc's malloc is told to
-# keep freed memory, which it would otherwise return and fetch again for every temporary array.
+# keep freed memory, which it would otherwise return and fetch again for every temporary array,
+# and to fetch it in large pages.
 uses_conda = any(
     method.name == "CONDA" for method in workflow.deployment_settings.deployment_method
 )
@@ -41,7 +42,8 @@ shell.prefix(
     "set -euo pipefail; unset PYTHONDONTWRITEBYTECODE; "
     f"export PYTHONPATH={shlex.quote(str(ROOT / 'workflow'))} "
     "OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 MKL_NUM_THREADS=1 "
-    "MALLOC_MMAP_THRESHOLD_=8000000 MALLOC_TRIM_THRESHOLD_=64000000; "
+    "MALLOC_MMAP_THRESHOLD_=8000000 MALLOC_TRIM_THRESHOLD_=64000000 "
+    'GLIBC_TUNABLES="${{GLIBC_TUNABLES:-glibc.malloc.hugetlb=1}}"; '
     f"PYTHON={shlex.quote('python' if uses_conda else sys.executable)}; "
 )
 ENVIRONMENT = ROOT / "envs/environment.yaml"
