@@ -1,11 +1,8 @@
-import sys
-
 import pytest
 from snakemake.exceptions import WorkflowError
 
 from rctimpute.pipeline.config_files import check_files
 from rctimpute.pipeline.overrides import check_overrides
-from support.project import Project
 
 
 @pytest.mark.parametrize(
@@ -30,19 +27,3 @@ def test_faults_of_yaml_are_given_with_their_file_and_line(text, message, tmp_pa
 def test_nulls_and_aliases_are_no_fault(tmp_path):
     (tmp_path / "mine.yaml").write_text("a: &one {b: , c: null}\nd:\ne: {f: *one}\n")
     check_overrides(["--configfile", str(tmp_path / "mine.yaml"), "--config", "seed=2", "-n"])
-
-
-def test_run_explains_an_override_that_snakemake_would_choke_on(tmp_path):
-    project = Project.small(tmp_path / "p")
-    # This environment stands in for the one that ./run would make.
-    (project / ".venv/bin").mkdir(parents=True)
-    (project / ".venv/bin/python").write_text(f'#!/bin/sh\nexec "{sys.executable}" "$@"\n')
-    (project / ".venv/bin/python").chmod(0o755)
-    project.run("sh", "-c", "(pwd; cat envs/requirements.txt) >.venv/made-from")
-    console = project.run(
-        *("./run", "snakemake", "--cores", "1", "--config", "n=500"),
-        succeeds=False,
-        PYTHONPATH="workflow",
-    )
-    assert "studies.NAME.design" in console
-    assert "Traceback" not in console

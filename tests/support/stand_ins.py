@@ -1,4 +1,4 @@
-"""Stand-ins for programs that cannot be installed here, such as PBS, LSF and conda."""
+"""Stand-ins for programs that the tests cannot install, such as PBS and LSF."""
 
 import os
 

@@ -58,7 +58,8 @@ def measure(command: list[str], folder: Path, stdin: str = "") -> Cost:
 
 
 def snakemake(folder: Path, *arguments: str) -> Cost:
-    return measure([sys.executable, "-m", "snakemake", *arguments, "--cores", "8"], folder)
+    as_run_does = ["--profile", "workflow/profiles/local", "--cores", "8"]
+    return measure([sys.executable, "-m", "snakemake", *arguments, *as_run_does], folder)
 
 
 def full_run(folder: Path, overrides: dict[str, Any]) -> Cost:
