@@ -4,8 +4,8 @@ import pytest
 
 import rctimpute
 from rctimpute.counts import delete
-from rctimpute.covariates.restrictions import icin
 from rctimpute.estimation.on_counts import Inference, estimate
+from rctimpute.imputation_models.restrictions import icin
 from rctimpute.methods import multiple
 from rctimpute.methods.task import Task
 from rctimpute.simulation.estimands import analysis_model

@@ -5,8 +5,8 @@ import pytest
 
 import rctimpute
 from rctimpute.counts import delete
-from rctimpute.covariates.restrictions import RESTRICTIONS
 from rctimpute.estimation.on_counts import Inference, estimate
+from rctimpute.imputation_models.restrictions import RESTRICTIONS
 from rctimpute.methods.registry import METHODS
 from rctimpute.methods.task import Task, run_method
 from rctimpute.simulation.estimands import analysis_model

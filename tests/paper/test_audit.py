@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 from rctimpute.counts import delete
-from rctimpute.covariates.restrictions import icin
 from rctimpute.estimation.on_counts import Inference, estimate
 from rctimpute.files import ROOT
+from rctimpute.imputation_models.restrictions import icin
 from rctimpute.methods import mean
 from rctimpute.methods.task import Task
 from rctimpute.paper import audit, audit_other

@@ -64,5 +64,5 @@ def test_only_a_job_whose_inputs_and_code_are_as_planned_leaves_a_record(impute,
 def test_a_jobs_code_has_its_packages_and_no_other_method():
     code = sources.code("impute", ("rctimpute.methods.mean",))
     assert {"rctimpute/__init__.py", "rctimpute/methods/__init__.py"} <= code.keys()
-    assert {"rctimpute/methods/mean.py", "rctimpute/covariates/em.py"} <= code.keys()
+    assert {"rctimpute/methods/mean.py", "rctimpute/imputation_models/em.py"} <= code.keys()
     assert not {"rctimpute/methods/regression.py", "rctimpute/api.py"} & code.keys()

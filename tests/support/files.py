@@ -5,7 +5,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 import pandas as pd
 
-from rctimpute.trials.columns import load
+from rctimpute.trials.coding.load import load
 from rctimpute.trials.options import Options
 from support.trials import worded_trial
 

@@ -29,7 +29,7 @@ def test_the_look_of_a_trials_report_reruns_no_analysis(built, tmp_path):
     project = built.copy(tmp_path / "copy")
     project.append("manuscript/trial.typ", "// changed\n")
     for module in ("document", "figures", "methods", "tables"):
-        project.append(f"workflow/rctimpute/render/report/{module}.py", "# changed\n")
+        project.append(f"workflow/rctimpute/render/trial/report/{module}.py", "# changed\n")
     assert project.planned() == {"typeset the report of opt"}
 
 

@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 from tqdm import tqdm
 
-from rctimpute.render import formats, trial_tables
+from rctimpute.render import formats
 from rctimpute.render.destination import check_destination, writing
+from rctimpute.render.trial import tables as trial_tables
 from rctimpute.trials.analysis import gather
 from rctimpute.trials.findings import Findings
+from rctimpute.trials.fit import Runner
 from rctimpute.trials.options import Options
-from rctimpute.trials.runner import Runner
-from rctimpute.trials.trial import prepare
+from rctimpute.trials.prepare import prepare
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -50,7 +51,7 @@ class Analysis:
 
     def report(self, path: str | PathLike[str]) -> None:
         """Write the report on this analysis, as a PDF."""
-        from rctimpute.render.report.document import write_report
+        from rctimpute.render.trial.report.document import write_report
 
         out = Path(path).expanduser()
         check_destination(out, "report()", [".pdf"], self._file)

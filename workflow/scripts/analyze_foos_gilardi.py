@@ -7,10 +7,10 @@ from pathlib import Path
 import pandas as pd
 
 from rctimpute.files import write_json, write_text
+from rctimpute.option_names import called_by
 from rctimpute.paper.application import identify, provenance, table_4
 from rctimpute.paper.roles import as_yaml
 from rctimpute.pipeline.job import Spec
-from rctimpute.spelling import called_by
 
 _SEARCHED = (
     "The columns were found by matching the published complete-case estimate, "

@@ -4,9 +4,9 @@ import sys
 from pathlib import Path
 
 from rctimpute.files import write_json
+from rctimpute.option_names import called_by
 from rctimpute.pipeline.job import Spec
-from rctimpute.render.trial_tables import cautions_text, preamble, results_text
-from rctimpute.spelling import called_by
+from rctimpute.render.trial.tables import cautions_text, preamble, results_text
 from rctimpute.trials.analysis import findings_of
 
 

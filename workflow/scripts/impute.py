@@ -8,7 +8,7 @@ import numpy as np
 
 from rctimpute.completed import Model
 from rctimpute.counts import Counts, delete
-from rctimpute.covariates.restrictions import RESTRICTIONS
+from rctimpute.imputation_models.restrictions import RESTRICTIONS
 from rctimpute.methods.task import Task, run_method
 from rctimpute.pipeline.archive import Arrays, by_pattern, read_blocks, read_header, write_blocks
 from rctimpute.pipeline.job import Spec

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from rctimpute.files import read_json
 from rctimpute.render.style import save
-from rctimpute.render.trial_figures import trial_figure
+from rctimpute.render.trial.figures import trial_figure
 from rctimpute.trials.findings import Findings
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from rctimpute.files import read_json
 from rctimpute.pipeline.job import Spec
 from rctimpute.render.formats import wrap
-from rctimpute.render.report.document import write_report
+from rctimpute.render.trial.report.document import write_report
 from rctimpute.trials.findings import Findings
 
 

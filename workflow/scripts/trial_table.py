@@ -6,7 +6,7 @@ from pathlib import Path
 from rctimpute.files import read_json
 from rctimpute.pipeline.job import Spec
 from rctimpute.render.table_files import write_tables
-from rctimpute.render.trial_tables import printed_tables
+from rctimpute.render.trial.tables import printed_tables
 from rctimpute.trials.findings import Findings
 
 

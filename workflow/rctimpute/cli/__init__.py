@@ -10,7 +10,7 @@ from rctimpute import __version__
 from rctimpute.cli.arguments import add_analyze_arguments
 from rctimpute.cli.init import initialize
 from rctimpute.errors import RctimputeError
-from rctimpute.spelling import called_by
+from rctimpute.option_names import called_by
 
 
 def build_parser() -> argparse.ArgumentParser:

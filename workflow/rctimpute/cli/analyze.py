@@ -9,8 +9,9 @@ from rctimpute.api import analyze
 from rctimpute.cli.arguments import analysis_keywords
 from rctimpute.errors import InputError, MethodError
 from rctimpute.files import csv_text, write_csv
-from rctimpute.render import formats, trial_tables
+from rctimpute.render import formats
 from rctimpute.render.destination import check_destination, writing
+from rctimpute.render.trial import tables as trial_tables
 from rctimpute.trials.findings import Findings, run_name
 from rctimpute.trials.options import Options
 
@@ -47,12 +48,13 @@ def run(arguments: argparse.Namespace) -> None:
 def _draw(findings: Findings, arguments: argparse.Namespace) -> Iterator[str]:
     """Yields what each file has to say of missing glyphs. matplotlib is slow to import."""
     if arguments.plot:
-        from rctimpute.render import style, trial_figures
+        from rctimpute.render import style
+        from rctimpute.render.trial import figures as trial_figures
 
         style.save(trial_figures.trial_figure(findings), [arguments.plot])
         yield trial_figures.figure_lettering(findings).notice
     if arguments.report:
-        from rctimpute.render.report.document import write_report
+        from rctimpute.render.trial.report.document import write_report
 
         yield write_report(findings, arguments.report)
 

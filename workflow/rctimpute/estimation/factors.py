@@ -7,7 +7,7 @@ import numpy as np
 
 from rctimpute.counts import Floats
 from rctimpute.errors import InputError
-from rctimpute.spelling import option
+from rctimpute.option_names import option
 
 NAME = r"`[^`]+`|[\w.]+"
 _NUMBER = r"[0-9]{1,9}(?:\.[0-9]{0,9})?|\.[0-9]{1,9}"

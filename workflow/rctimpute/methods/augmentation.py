@@ -8,9 +8,9 @@ import numpy as np
 
 from rctimpute.completed import Completed, from_draws
 from rctimpute.counts import Counts, Floats, Ints, Pattern, Strata, missing_axes
-from rctimpute.covariates.restrictions import ByPattern
-from rctimpute.covariates.saturated import draw_extrapolations
 from rctimpute.estimation.linear import Design, draw_normal
+from rctimpute.imputation_models.restrictions import ByPattern
+from rctimpute.imputation_models.saturated import draw_extrapolations
 from rctimpute.methods.polya_gamma import polya_gamma
 from rctimpute.methods.task import Task
 from rctimpute.sampling import split

@@ -4,7 +4,7 @@ import numpy as np
 
 from rctimpute.completed import Completed, from_draws
 from rctimpute.counts import Ints, Pattern, Strata, missing_axes
-from rctimpute.covariates.saturated import draw_extrapolations
+from rctimpute.imputation_models.saturated import draw_extrapolations
 from rctimpute.methods.task import Task
 from rctimpute.sampling import split
 

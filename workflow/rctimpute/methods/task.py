@@ -9,7 +9,7 @@ import numpy as np
 
 from rctimpute.completed import Model
 from rctimpute.counts import Counts
-from rctimpute.covariates.restrictions import Restriction
+from rctimpute.imputation_models.restrictions import Restriction
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import yaml
 
 from rctimpute.errors import InputError, listing
 from rctimpute.reading.labels import find_column
-from rctimpute.trials import coding
+from rctimpute.trials.coding import roles as coding
 
 ROWS = 612
 MODEL = "y ~ x1 + x2 + t"

@@ -8,6 +8,7 @@ from typing import Any
 from rctimpute.errors import InputError, suggestion
 from rctimpute.methods.options import check_method_options
 from rctimpute.methods.registry import METHODS
+from rctimpute.option_names import called_by
 from rctimpute.pipeline.studies import PAPER, PAPER_LEVELS, Setting, Study, as_levels
 from rctimpute.simulation.checks import check_draws, check_family, check_methods
 from rctimpute.simulation.claims import BLANK
@@ -15,7 +16,6 @@ from rctimpute.simulation.estimands import unit_model
 from rctimpute.simulation.laws import grid_of
 from rctimpute.simulation.performance import PAIRED_MEASURES, pair_name
 from rctimpute.simulation.population import describe
-from rctimpute.spelling import called_by
 from rctimpute.trials.options import Options
 
 PAPER_FACTORS = list(PAPER_LEVELS)

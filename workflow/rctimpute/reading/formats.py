@@ -14,6 +14,7 @@ from typing import Any
 import pandas as pd
 
 from rctimpute.errors import InputError, RctimputeError
+from rctimpute.option_names import option
 from rctimpute.reading import packing, unreadable
 from rctimpute.reading.delimited import read_delimited
 from rctimpute.reading.excel import read_xls, read_xlsx
@@ -25,7 +26,6 @@ from rctimpute.reading.sas import read_sas, read_transport
 from rctimpute.reading.spss import read_spss
 from rctimpute.reading.stata import read_stata
 from rctimpute.reading.table import Source, Table
-from rctimpute.spelling import option
 
 
 @dataclass(frozen=True)

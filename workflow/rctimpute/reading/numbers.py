@@ -10,6 +10,7 @@ import pyarrow.compute as arrow
 
 from rctimpute.counts import Bools, Floats
 from rctimpute.errors import InputError
+from rctimpute.option_names import option
 from rctimpute.reading.labels import (
     EXACT_INTEGERS,
     GROUP_MARKS,
@@ -19,7 +20,6 @@ from rctimpute.reading.labels import (
     is_number_type,
     tidy,
 )
-from rctimpute.spelling import option
 
 _SAS_ZERO = 16.0**-65  # What pandas.read_sas makes of a 0 in a transport file.
 _FEW = 10

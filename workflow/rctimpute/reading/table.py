@@ -8,9 +8,9 @@ from typing import Any
 import pandas as pd
 
 from rctimpute.errors import InputError, listing, suggestion
+from rctimpute.option_names import option
 from rctimpute.reading.header import likeness
 from rctimpute.reading.labels import fold
-from rctimpute.spelling import option
 
 
 class SeveralTables(InputError):

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from rctimpute.estimation.families import FAMILIES
-from rctimpute.methods.table import MOST_CELLS
+from rctimpute.methods.tally import MOST_CELLS
 from rctimpute.simulation.laws import Design, grid_of
 
 

@@ -10,12 +10,13 @@ import pandas as pd
 from rctimpute.completed import Completed
 from rctimpute.errors import MethodError
 from rctimpute.methods.registry import METHODS
-from rctimpute.trials import cautions, description
+from rctimpute.trials import advice as cautions
 from rctimpute.trials.findings import SHIFTED, TILTED, Findings, run_name
+from rctimpute.trials.fit import Runner, Tick
 from rctimpute.trials.options import Options
-from rctimpute.trials.runner import Runner, Tick
+from rctimpute.trials.prepare import prepare
 from rctimpute.trials.sensitivity import Scan, shifting, tilting
-from rctimpute.trials.trial import prepare
+from rctimpute.trials.summary import notes as description
 from rctimpute.trials.witness import Witness
 from rctimpute.units import Filled
 

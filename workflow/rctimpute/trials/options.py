@@ -6,14 +6,14 @@ from dataclasses import dataclass, field, fields
 from numbers import Integral, Real
 from typing import Any
 
-from rctimpute.covariates.restrictions import RESTRICTIONS
 from rctimpute.errors import InputError, suggestion
 from rctimpute.estimation.factors import unquoted
 from rctimpute.estimation.families import FAMILIES
 from rctimpute.estimation.formula import parse
+from rctimpute.imputation_models.restrictions import RESTRICTIONS
 from rctimpute.methods.options import check_method_options
 from rctimpute.methods.registry import IMPUTATION_MODELS, METHODS
-from rctimpute.spelling import option
+from rctimpute.option_names import option
 
 TRIAL_METHODS = tuple(name for name, method in METHODS.items() if not method.before_deletion)
 MOST_IMPUTATIONS = 10_000

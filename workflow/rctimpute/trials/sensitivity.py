@@ -10,17 +10,17 @@ import pandas as pd
 
 from rctimpute.completed import Completed
 from rctimpute.counts import Floats
-from rctimpute.covariates.chained import Tilt
 from rctimpute.errors import InputError
 from rctimpute.estimation.families import family_of
+from rctimpute.imputation_models.chained import Tilt
 from rctimpute.methods.registry import METHODS
+from rctimpute.option_names import option
 from rctimpute.sampling import stream
-from rctimpute.spelling import option
-from rctimpute.trials.columns import named
+from rctimpute.trials.coding.load import named
 from rctimpute.trials.findings import SHIFTED, TILTED
+from rctimpute.trials.fit import Runner, Tick
 from rctimpute.trials.options import Sensitivity, choose
-from rctimpute.trials.runner import Runner, Tick
-from rctimpute.trials.trial import Trial
+from rctimpute.trials.prepare import Trial
 from rctimpute.units import Filled
 
 

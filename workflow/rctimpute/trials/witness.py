@@ -10,17 +10,17 @@ import numpy as np
 from rctimpute.completed import Completed
 from rctimpute.counts import Floats
 from rctimpute.estimation.diagnostics import convergence
-from rctimpute.methods.applying import Run
+from rctimpute.methods.dispatch import Run
 from rctimpute.methods.options import accepted_by
 from rctimpute.methods.registry import METHODS
 from rctimpute.methods.task import method_function
-from rctimpute.trials import baseline
 from rctimpute.trials.background import Background, Chains, Performed, Trace
-from rctimpute.trials.description import nothing_missing
 from rctimpute.trials.findings import RECOMMENDED, SHIFTED, TILTED
-from rctimpute.trials.histograms import histograms
-from rctimpute.trials.origin import origin
-from rctimpute.trials.runner import Runner
+from rctimpute.trials.fit import Runner
+from rctimpute.trials.summary import baseline
+from rctimpute.trials.summary.histograms import histograms
+from rctimpute.trials.summary.notes import nothing_missing
+from rctimpute.trials.summary.provenance import origin
 from rctimpute.units import Filled
 
 MOST_SWEEPS = 150  # that are kept of a chain

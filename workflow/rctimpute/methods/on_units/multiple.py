@@ -5,8 +5,8 @@ from typing import Annotated
 import numpy as np
 
 from rctimpute.counts import Strata
-from rctimpute.covariates.chained import Sampler, Scheme, run
 from rctimpute.errors import MethodError
+from rctimpute.imputation_models.chained import Sampler, Scheme, run
 from rctimpute.methods.on_units.task import UnitTask
 from rctimpute.units import ARM, Filled
 

@@ -5,11 +5,15 @@ from typing import Literal
 import numpy as np
 
 from rctimpute.counts import Bools, Strata
-from rctimpute.covariates.conditional import Plan
-from rctimpute.covariates.predictors import Predictors, covariate_variables, outcome_variables
-from rctimpute.covariates.regressions import choose, regression
 from rctimpute.errors import MethodError
 from rctimpute.estimation.families import family_of
+from rctimpute.imputation_models.conditional import Plan
+from rctimpute.imputation_models.predictors import (
+    Predictors,
+    covariate_variables,
+    outcome_variables,
+)
+from rctimpute.imputation_models.regressions import choose, regression
 from rctimpute.methods.on_units.task import UnitTask
 from rctimpute.units import Filled
 

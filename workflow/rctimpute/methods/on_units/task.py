@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rctimpute.covariates.chained import Tilt
+from rctimpute.imputation_models.chained import Tilt
 from rctimpute.units import UnitModel, Units
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from rctimpute.counts import Floats
 from rctimpute.estimation.intervals import Estimates, Inference
-from rctimpute.methods.applying import Problem
+from rctimpute.methods.dispatch import Problem
 from rctimpute.pipeline.archive import Arrays, read_header, write_blocks
 from rctimpute.pipeline.job import Spec
 from rctimpute.pipeline.on_units.archive import read_each

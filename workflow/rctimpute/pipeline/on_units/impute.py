@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from rctimpute.errors import MethodError
-from rctimpute.methods.applying import Problem, Run
+from rctimpute.methods.dispatch import Problem, Run
 from rctimpute.pipeline.archive import by_pattern, read_blocks, read_header
 from rctimpute.pipeline.job import Spec
 from rctimpute.pipeline.on_units.archive import read_each, write_each

@@ -1,0 +1,1 @@
+"""The laws that missing covariates and outcomes are drawn from."""

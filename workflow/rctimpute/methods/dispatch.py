@@ -1,0 +1,119 @@
+"""Any method on one trial, real or simulated: on its counts where they serve, else on its units."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from rctimpute.completed import Completed
+from rctimpute.errors import InputError, MethodError
+from rctimpute.estimation import on_counts, on_units
+from rctimpute.estimation.intervals import Estimates, Inference
+from rctimpute.imputation_models.chained import Tilt
+from rctimpute.imputation_models.restrictions import RESTRICTIONS, icin
+from rctimpute.methods.on_units.task import UnitTask
+from rctimpute.methods.options import accepted_by
+from rctimpute.methods.registry import METHODS
+from rctimpute.methods.tally import Table, covariate_cells, deal, tally, why_no_table
+from rctimpute.methods.task import Task, run_method
+from rctimpute.option_names import option
+from rctimpute.units import Filled, UnitModel, Units
+
+DENSE = 20
+"""Complete cases for each combination of levels. With fewer, the saturated model's intervals cover
+too seldom, and with under five it shrinks coefficients: see docs/choosing.md."""
+
+
+@dataclass(frozen=True)
+class Run:
+    method: str
+    restriction: str = "icin"
+    imputations: int = 100
+    options: Mapping[str, Any] | None = None
+    tilt: Tilt | None = None
+
+
+class Problem:
+    def __init__(
+        self, units: Units, model: UnitModel, imputation_model: str, needs_units: bool = False
+    ) -> None:
+        """Robust standard errors and clusters are among the things that `needs_units`."""
+        self.units, self.model, self.needs_units = units, model, needs_units
+        self.asked, self.obstacle = imputation_model, why_no_table(units, model)
+        if imputation_model == "saturated" and self.obstacle:
+            raise InputError(
+                f"The saturated imputation model cannot serve, since {self.obstacle}. "
+                f"Give {option('imputation_model', 'chained')}, or leave the option out."
+            )
+        self.imputation_model, self.reason = self._choose()
+
+    def _choose(self) -> tuple[str, str]:
+        if self.asked != "auto":
+            return self.asked, "as asked"
+        if self.obstacle:
+            return "chained", f"since {self.obstacle}"
+        cells = covariate_cells(self.units)
+        each = np.floor(10 * self.units.complete_cases.sum() / cells) / 10
+        density = f"the {cells:,} combinations of levels have {each:,g} complete cases each"
+        if each < DENSE and self.units.incomplete:
+            return "chained", f"since {density}, and the saturated model needs {DENSE}"
+        return "saturated", f"since {density}"
+
+    @cached_property
+    def table(self) -> Table:
+        return tally(self.units, self.model)
+
+    def on_counts(self, run: Run) -> bool:
+        method = METHODS[run.method]
+        # Some methods, and the paper's one-step restriction, exist on counts alone.
+        if method.on_units is None and self.obstacle:
+            raise MethodError(
+                f"it works on tables of counts only, and {self.obstacle}. Give it a function "
+                "`on_units` in the registry, or use another method."
+            )
+        one_step = method.multiple and run.restriction == "mar-onestep" and self.asked == "auto"
+        if method.on_units is None or (one_step and not self.obstacle):
+            return True
+        return self.imputation_model == "saturated" and (method.draws or not self.needs_units)
+
+    def complete(
+        self, run: Run, rng: np.random.Generator, tick: Callable[[float], None] = lambda _: None
+    ) -> Completed | Filled:
+        method = METHODS[run.method]
+        if not self.on_counts(run):
+            assert method.on_units
+            units = self.units if method.multiple else self.units.take(~self.units.outcome.missing)
+            task = UnitTask(
+                units, self.model, run.restriction, run.imputations, rng, run.tilt, tick
+            )
+            options = {**method.options, **accepted_by(method.on_units, run.options)}
+            return run_method(method.on_units, options, task)
+
+        restriction = RESTRICTIONS[run.restriction]
+        if run.tilt:
+            axis = self.units.incomplete.index(run.tilt.covariate)
+            restriction = partial(icin, tilts={axis: np.asarray(run.tilt.log_odds_ratio)})
+        given = accepted_by(method.function, run.options)
+        completed = run_method(
+            method.function,
+            {**method.options, **method.trial_options, **given},
+            Task(self.table.counts, self.table.model, restriction, run.imputations, rng),
+        )
+        if completed.rows.failed.any():
+            raise MethodError(f"{completed.why_failed}.")
+        return self.by_unit(completed, rng) if self.needs_units else completed
+
+    def by_unit(self, completed: Completed | Filled, rng: np.random.Generator) -> Filled:
+        if isinstance(completed, Filled):
+            return completed
+        if completed.drawn is None:
+            raise MethodError("it gives units no actual levels.")
+        filled = deal(completed.drawn, self.table, self.units, self.model, rng)
+        return replace(filled, trace=None if completed.trace is None else completed.trace[..., 0])
+
+    def estimate(self, completed: Completed | Filled, inference: Inference) -> Estimates:
+        if isinstance(completed, Filled):
+            return on_units.estimate(completed, inference)
+        return on_counts.estimate(completed.rows, self.table.model, inference)

@@ -1,0 +1,1 @@
+"""A trial's findings as tables, figures and a report."""

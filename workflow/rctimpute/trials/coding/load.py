@@ -1,0 +1,156 @@
+"""The columns that an analysis uses, found in the data and coded."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+from typing import Any
+
+import pandas as pd
+
+from rctimpute.errors import InputError, listing, suggestion
+from rctimpute.estimation.factors import unquoted
+from rctimpute.option_names import option
+from rctimpute.reading.formats import open_table
+from rctimpute.reading.labels import find_column, fold, tidy
+from rctimpute.reading.numbers import mark_shown
+from rctimpute.reading.table import Table
+from rctimpute.reading.value_labels import plain
+from rctimpute.trials.coding import row_checks
+from rctimpute.trials.coding.coded_column import Coded
+from rctimpute.trials.coding.parse import code
+from rctimpute.trials.options import Options
+
+
+@dataclass(frozen=True)
+class Columns:
+    coded: dict[str, Coded]  # by the names of `Options.columns`; each has the data's own spelling
+    whole: Callable[[], pd.DataFrame]  # the same rows with every column, for completed data
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+class _Whole:
+    """Every column, read when first asked for, or when an analysis is pickled."""
+
+    def __init__(self, table: Table) -> None:
+        self._table = table
+
+    @cached_property
+    def _frame(self) -> pd.DataFrame:
+        return plain(self._table.whole())
+
+    def __call__(self) -> pd.DataFrame:
+        return self._frame
+
+    def __getstate__(self) -> dict[str, pd.DataFrame]:
+        return {"_frame": self._frame}
+
+
+def named(name: str, choices: Iterable[str], who: str, among: str) -> str:
+    """The choice of this name, in any letter case."""
+    name, choices = unquoted(str(name)), list(choices)
+    for choice in sorted(choices, key=lambda choice: choice != name):
+        if fold(choice) == fold(name):
+            return choice
+    raise InputError(
+        f"{who} names {name!r}, which is not among the model's {among}. "
+        + (suggestion(name, choices) if choices else "It has none.")
+    )
+
+
+def load(data: Any, options: Options) -> Columns:
+    table = open_table(data, options.columns, options.sheet)
+    position, doubts = _find(table.names, options)
+    used = sorted(set(position.values()))
+    ids = [] if table.weighted else row_checks.identifiers(table.names)
+    counts, first = (
+        ([], []) if ids or table.weighted else (row_checks.frequencies(table.names), [0])
+    )
+    taken = sorted({*used, *ids, *counts, *first})
+    frame = table.take(taken)
+    if frame.empty:
+        raise InputError("The data have no rows. Check that this is the right file or sheet.")
+
+    def unused(positions: list[int]) -> pd.DataFrame:
+        return frame.iloc[:, [taken.index(index) for index in positions if index not in used]]
+
+    cells = {tidy(table.names[index]): frame.iloc[:, taken.index(index)] for index in used}
+    by_name, unmatched = _code(cells, options)
+    coded = {name: by_name[tidy(table.names[index])] for name, index in position.items()}
+    warnings = [
+        *table.warnings,
+        *doubts,
+        *_check_participants(coded, unused(ids), unused(first), options),
+        *row_checks.frequency_warnings(unused(counts)),
+        *unmatched,
+    ]
+    return Columns(coded, _Whole(table), list(table.notes), warnings)
+
+
+def _find(names: Sequence[Any], options: Options) -> tuple[dict[str, int], list[str]]:
+    """Without backticks, a name such as CD4+ or mg/dl is read as other names and an operator."""
+    bare = fold(re.sub("`[^`]*`", "`", options.model))
+    signed = (tidy(name) for name in names if re.search(r"\w[-+*/:^(]", tidy(name)))
+    in_use = set(map(fold, options.columns))
+    doubts = [
+        f"The model reads {name} as a formula. If it is the column of that name, put backticks "
+        f"around it: `{name}`."
+        for name in signed
+        if fold(name) not in in_use and re.search(rf"(?<!\w){re.escape(fold(name))}(?!\w)", bare)
+    ]
+    try:
+        return {name: find_column(name, names) for name in options.columns}, doubts
+    except InputError as error:
+        raise InputError(" ".join([str(error), *doubts])) from None
+
+
+def _code(cells: Mapping[str, pd.Series], options: Options) -> tuple[dict[str, Coded], list[str]]:
+    """Also warns of each code that matches nothing: it is usually misspelt."""
+    for token in set(map(fold, options.missing)) & set(map(fold, options.not_missing)):
+        raise InputError(
+            f"{token!r} is given to both {option('missing')} and {option('not_missing')}. "
+            f"To make it missing in some columns only, use {option('missing_in')}."
+        )
+    missing_in, blank = (
+        {named(name, cells, option(key), "columns"): value for name, value in given.items()}
+        for key, given in (("missing_in", options.missing_in), ("blank", options.blank))
+    )
+    elsewhere = cache(lambda: mark_shown(cells.values()))
+    coded = {
+        name: code(
+            name,
+            column,
+            missing=[*options.missing, *missing_in.get(name, [])],
+            not_missing=options.not_missing,
+            blank=blank.get(name),
+            decimal=options.decimal,
+            elsewhere=elsewhere,
+        )
+        for name, column in cells.items()
+    }
+    searches = [("missing", options.missing, list(coded))]
+    searches += [("not_missing", options.not_missing, list(coded))]
+    searches += [("missing_in", tokens, [name]) for name, tokens in missing_in.items()]
+    return coded, [
+        f"The code {str(token)!r} of {option(key)} occurs nowhere in {listing(columns)}."
+        for key, tokens, columns in searches
+        for token in tokens
+        if not any(fold(token) in coded[column].found for column in columns)
+    ]
+
+
+def _check_participants(
+    coded: Mapping[str, Coded], ids: pd.DataFrame, first: pd.DataFrame, options: Options
+) -> list[str]:
+    """Where no name tells of an identifier, the `first` column may behave like one."""
+    outcome = coded[options.columns[0]]
+    arms = [column for name, column in coded.items() if fold(name) == fold(options.treatment)]
+    if arms and first.size and row_checks.keeps_to_one_arm(first.iloc[:, 0], arms[0]):
+        ids = first
+    repeats = row_checks.repeats(ids)
+    if repeats is None:
+        row_checks.refuse_split_rows(outcome, arms, None)
+        return []
+    row_checks.refuse_split_rows(outcome, list(coded.values()), repeats[1])
+    return [] if options.cluster else [row_checks.repeat_warning(*repeats)]

@@ -1,0 +1,225 @@
+"""A coded column in its role: an outcome, an arm or a covariate, with an account of each choice."""
+
+import re
+from typing import Any, Literal
+
+import numpy as np
+
+from rctimpute.errors import InputError, listing
+from rctimpute.estimation.factors import quoted
+from rctimpute.option_names import option
+from rctimpute.reading.labels import fold
+from rctimpute.trials.coding import value_checks
+from rctimpute.trials.coding.coded_column import MOST_NUMERIC_LEVELS, Coded
+from rctimpute.trials.coding.numeric import as_number, cut, refuse_dates
+from rctimpute.trials.coding.parse import code
+
+__all__ = [
+    "Coded",
+    "as_auxiliary",
+    "as_binary",
+    "as_cluster",
+    "as_covariate",
+    "as_number",
+    "code",
+    "control_first",
+    "cut",
+    "in_own_order",
+    "means_yes",
+    "no_before_yes",
+]
+
+MOST_WORDED_LEVELS = 30
+
+_CONTROL = frozenset({"control", "placebo", "sham", "untreated", "usual care", "standard care"})
+_NO = _CONTROL.union(
+    {"no", "n", "false", "f", "none", "absent", "negative", "alive", "survived", "no event"},
+    {"c", "unchecked", "censored"},
+)
+_YES = frozenset(
+    {"yes", "y", "true", "t", "present", "positive", "dead", "died", "death", "event", "checked"}
+    | {"treated", "treatment", "active", "intervention", "experimental"}
+)
+_NUMBERED = re.compile(r"\d|\b(i{1,3}|iv)\b")
+_WITH_UNIT = re.compile(r"([$€£]?) ?-?[\d.,]*\d ?(\D*)")
+
+
+def no_before_yes(coded: Coded) -> Coded | None:
+    """Two levels in the order that their meaning gives, or None if they do not give one."""
+    if not coded.words:
+        return coded.reordered(np.argsort(coded.numbers))
+    first, second = ((key in _YES) - (key in _NO) for key in coded.keys)
+    return None if first == second else coded.starting_with(int(first > second))
+
+
+def means_yes(coded: Coded) -> bool:
+    """Of a column with one level."""
+    return coded.stored[0] == 1 or coded.keys[0] in _YES
+
+
+def as_binary(coded: Coded, role: str, second: Any, key: str) -> Coded:
+    """The outcome or the arm, with the event or the treated level second."""
+    if len(coded.keys) != 2:
+        found = f"{len(coded.keys)}: {listing(coded.labels)}" if coded.keys else "none"
+        remedy = (
+            f"Correct any misspelt level, name codes for missing with {option('missing')}, "
+            "or recode it."
+            if len(coded.keys) > 2
+            else _offer_blank(coded)
+            + f"Check the column, and that no level is named in {option('missing')} "
+            f"(see {option('missing_in')})."
+        )
+        raise InputError(f"The {role} {coded.name!r} needs two levels, but has {found}. {remedy}")
+    if second is not None:
+        return coded.starting_with(1 - coded.level(second, option(key)))
+    coded = value_checks.flag_lookalikes(coded)
+    by_words = no_before_yes(coded)
+    if set(coded.stored) == {0, 1}:
+        by_codes = coded.starting_with(coded.stored.index(0))
+        if by_words is None or by_words.keys == by_codes.keys:
+            return by_codes
+        # In `survived`, 1 = Alive is the event. But a placebo is not treated, whatever its code.
+        coded = by_words if key == "treated" else by_codes
+        doubt = (
+            f"In {coded.name!r}, the code 1 is {by_codes.labels[1]!r}, but the labels suggest "
+            f"{by_words.labels[1]!r}."
+        )
+    elif by_words and (by_words.words or by_words.keys == (0, 1)):
+        return by_words
+    else:
+        coded = by_words or coded
+        doubt = f"The labels of {coded.name!r} do not say which is which."
+    return coded.warn(
+        f"{doubt} {coded.labels[1]!r} is taken for {option(key)}. "
+        f"If that is wrong, give {option(key, coded.labels[0])}."
+    )
+
+
+def _offer_blank(coded: Coded) -> str:
+    """A checkbox is often exported as its label, or blank."""
+    if len(coded.keys) != 1 or (coded.codes >= 0).all() or coded.keys[0] in _NO | {0}:
+        return ""
+    level = "No" if coded.words else 0
+    return f"If blank means no, say so: {option('blank', {coded.name: level})}. "
+
+
+def control_first(coded: Coded, control: Any) -> Coded:
+    """Three or more arms, starting with the one that the others are compared with."""
+    if rare := [
+        x for x, n in zip(coded.labels, coded.units, strict=True) if n <= value_checks.RARE
+    ]:
+        raise InputError(
+            f"In {coded.name!r}, at most {value_checks.RARE} rows have the arm {listing(rare)}. "
+            "Correct it if it is misspelt, or leave those rows out with "
+            f"{option('missing', rare[:1])}."
+        )
+    coded = value_checks.flag_misspellings(value_checks.flag_lookalikes(coded))
+    if control is not None:
+        return coded.starting_with(coded.level(control, option("control")))
+    words = _CONTROL | {"cont", "ctrl", "none", "obs", "observation", "tau", "waitlist"}
+    meant = [index for index, key in enumerate(coded.keys) if key in words]
+    if len(meant) == 1:
+        return coded.starting_with(meant[0])
+    return coded.warn(
+        f"The labels of {coded.name!r} do not say which arm is the control, so "
+        f"{coded.labels[0]!r} is taken. If that is wrong, name it with {option('control')}."
+    )
+
+
+def in_own_order(coded: Coded) -> Coded:
+    """An ordinal outcome in the order that the data give, which the alphabet is not."""
+    coded, folded = value_checks.flag_lookalikes(coded), list(map(fold, coded.labels))
+    # Stata's `encode` and R's `ordered` number the levels by the alphabet unless told otherwise.
+    alphabetical = folded == sorted(folded)
+    if not coded.words and (alphabetical or not coded.ordered):
+        return coded.reordered(np.argsort(coded.numbers))
+    how = f"from lowest to highest, as in {option('order', ['LOW', 'MID', 'HIGH'])}"
+    if not coded.ordered:
+        raise InputError(
+            f"The data give no order to the levels of {coded.name!r}: {listing(coded.labels)}. "
+            f"List them {how}, and name what means missing with {option('missing')}."
+        )
+    if alphabetical and len(folded) > 2 and not any(map(_NUMBERED.search, folded)):
+        return coded.warn(
+            f"The order that the data give to {coded.name!r} is also the alphabet's, so it may be "
+            f"no more than a default. If it is wrong, list the levels {how}."
+        )
+    return coded
+
+
+def as_cluster(coded: Coded) -> Coded:
+    return value_checks.flag_respelt(value_checks.flag_missing_words(coded))
+
+
+def as_auxiliary(coded: Coded) -> Coded:
+    """As a covariate, but with no advice on the formula, which has no place for it."""
+    if len(coded.keys) < 2:
+        raise InputError(
+            f"{coded.name!r} does not vary in the rows that are analyzed. {_offer_blank(coded)}"
+            f"Check it, or take it out of {option('auxiliary')}."
+        )
+    if coded.looks_continuous:
+        return as_number(coded)
+    if len(coded.keys) > MOST_WORDED_LEVELS:
+        raise InputError(
+            f"{coded.name!r} has {len(coded.keys)} levels ({listing(coded.labels, 4)}). "
+            f"Merge some, or take it out of {option('auxiliary')}."
+        )
+    _refuse_measurements(coded, "")
+    return as_covariate(value_checks.flag_words_among_numbers(coded), "factor", None)
+
+
+def as_covariate(coded: Coded, kind: Literal["auto", "factor", "number"], reference: Any) -> Coded:
+    """`kind` is "factor" for C(x), and "number" for I(x), log(x) and the like."""
+    name, size = coded.name, len(coded.keys)
+    if size < 2:
+        found = f"only the level {coded.labels[0]!r}" if size else "no observed value"
+        offer = _offer_blank(coded)
+        raise InputError(
+            f"The covariate {name!r} has {found}. "
+            f"{offer}{'Otherwise take' if offer else 'Take'} it out of the model."
+        )
+    if kind == "number" or (kind == "auto" and coded.looks_continuous):
+        if reference is not None:
+            raise InputError(
+                f"{name!r} enters as a number, so it has no {option('reference')}. Leave that out, "
+                f"write C({quoted(name)}), or cut it with {option('bins', {name: 4})}."
+            )
+        return value_checks.flag_codes(as_number(coded)) if kind == "auto" else as_number(coded)
+    if kind == "auto":
+        coded = _as_unasked_factor(coded)
+    coded = value_checks.flag_respelt(
+        value_checks.flag_misspellings(value_checks.flag_lookalikes(coded))
+    )
+    if reference is not None:
+        return coded.starting_with(coded.level(reference, option("reference")))
+    return (no_before_yes(coded) if size == 2 and coded.words else None) or coded
+
+
+def _refuse_measurements(coded: Coded, alternative: str) -> None:
+    """Many dates, or many numbers with a unit, were not meant as levels."""
+    if len(coded.keys) > MOST_NUMERIC_LEVELS:
+        refuse_dates(coded)
+    words = coded.words
+    units = {found and found.groups() for found in map(_WITH_UNIT.fullmatch, map(fold, words))}
+    if len(words) > MOST_NUMERIC_LEVELS and len(units) == 1 and None not in units:
+        raise InputError(
+            f"{coded.name!r} holds numbers with a unit, such as {words[0]!r}. "
+            f"Take the unit out of the cells{alternative}."
+        )
+
+
+def _as_unasked_factor(coded: Coded) -> Coded:
+    name, size, term = coded.name, len(coded.keys), quoted(coded.name)
+    _refuse_measurements(coded, f", or write C({term}) in the model to make each a level")
+    if size > MOST_WORDED_LEVELS:
+        raise InputError(
+            f"{name!r} has {size} levels ({listing(coded.labels, 4)}). Merge some, "
+            f"or write C({term}) in the model to keep them all."
+        )
+    if size > 2 and not coded.words:
+        return coded.note(
+            f"{name!r} has only {size} different numbers, so each is a level. "
+            f"Write I({term}) in the model to make it a number."
+        )
+    return value_checks.flag_words_among_numbers(coded)

@@ -1,0 +1,161 @@
+"""Warnings about values that are analyzed as they stand, but may not be meant so."""
+
+import re
+
+import numpy as np
+
+from rctimpute.counts import Bools
+from rctimpute.errors import listing
+from rctimpute.estimation.factors import quoted
+from rctimpute.option_names import option
+from rctimpute.reading.labels import fold, spell
+from rctimpute.trials.coding.coded_column import Coded
+
+RARE = 2
+
+_REDCAP = "ni|nask|asku|navu?|msk|inv|unk|np|qs|qi|trc|unc|der|[pn]inf"
+_LOOKS_MISSING = re.compile(
+    r"-+|\?+|\.[a-z]|#.*|<?n[./ ]*a\.?>?|n\.?[/.]?[dk]\.?|nan|nat|null|-?inf|missing|unknown|"
+    r"refused|declined|(don'?t|do not) know|prefer not to (say|answer)|"
+    r"no (information|answer|data)|"
+    r"not (known|available|recorded|applicable|done|assessed|asked|reported|answered)|"
+    rf"asked but unknown|{_REDCAP}|.+ \(({_REDCAP}|na)\)|-9+|-[78]+|99+|[–—]"
+)
+_GROUPING = re.compile(
+    r"(study|trial)?(site|cent(er|re)|clinic|hospital|practice|school|village|country|region|"
+    r"cluster|block|strat(um|a)|inst(itution)?)(id|no|nr|num|number|code)?"
+)
+_CENSORING = re.compile(r"cnsr|censor|(?<![a-z])cens(?![a-z])")
+_FILLERS = [
+    *(int(digit * length) for digit in "789" for length in range(2, 10)),
+    *(10**length - less for length in range(2, 7) for less in (2, 3)),
+    *(
+        float(f"{digit * whole}.{digit * part}")
+        for digit in "89"
+        for whole in range(2, 8)
+        for part in (1, 2, 3)
+    ),
+]
+_SENTINELS = np.array([*_FILLERS, *(-number for number in _FILLERS), -1, -7, -8, -9])
+
+
+def looks_missing(label: str) -> bool:
+    return bool(_LOOKS_MISSING.fullmatch(fold(label)))
+
+
+def _flag_missing(coded: Coded, levels: list[int]) -> Coded:
+    labels = [coded.label(level) for level in levels if coded.keys[level] not in coded.real]
+    if not labels:
+        return coded
+    # A number that means missing here may be a real value in another column.
+    is_word = isinstance(coded.keys[levels[0]], str)
+    remedy = option(
+        *(("missing", labels[:1]) if is_word else ("missing_in", {coded.name: labels[:1]}))
+    )
+    verdict = (
+        "is analyzed as a real value. If it means"
+        if len(labels) == 1
+        else ("are analyzed as real values. For each that means")
+    )
+    return coded.warn(f"In {coded.name!r}, {listing(labels)} {verdict} missing, say so: {remedy}.")
+
+
+def flag_lookalikes(coded: Coded) -> Coded:
+    found = _sentinels(coded) | np.array(list(map(looks_missing, coded.labels)), dtype=bool)
+    numbers = np.sort(coded.numbers[np.isfinite(coded.numbers)])
+    if len(numbers) > 2 and numbers[-1] == 9 and numbers[-2] < 8:
+        found[coded.keys.index(9)] = True
+    return _flag_missing(coded, np.flatnonzero(found).tolist())
+
+
+def flag_missing_words(coded: Coded) -> Coded:
+    """For identifiers, among which 99 is a number like any other."""
+    words = np.flatnonzero(np.isnan(coded.numbers)).tolist()
+    return _flag_missing(coded, [level for level in words if looks_missing(coded.label(level))])
+
+
+def flag_sentinels(coded: Coded) -> Coded:
+    return _flag_missing(coded, np.flatnonzero(_sentinels(coded)).tolist())
+
+
+def _sentinels(coded: Coded) -> Bools:
+    """Numbers such as 999 or -99 that lie far from the rest, or are far more common."""
+    numbers, units = coded.numbers, coded.units
+    suspect = np.isin(numbers, _SENTINELS)
+    found = np.isin(numbers, [k for k, x in coded.labelled.items() if looks_missing(x.label)])
+    usual = ~suspect & np.isfinite(numbers)
+    if (rest := numbers[usual]).size > 1:
+        gap = np.maximum(numbers - rest.max(), rest.min() - numbers)
+        far = gap > max(np.ptp(rest) / 2, 5)
+        negative = (rest.min() >= 0) & (numbers < np.where(rest.min() > 1, 0, -1))
+        common = (np.abs(numbers) >= 99) & (units > 3 * units[usual].max() + RARE)
+        found |= suspect & (far | negative | common)
+    return found
+
+
+def flag_codes(coded: Coded) -> Coded:
+    """Many whole numbers enter the model as a number, which sites and the like are not."""
+    by_name = _GROUPING.fullmatch(re.sub(r"[\W_]", "", fold(coded.name)))
+    if not (coded.categorical or by_name) or (coded.numbers % 1).any():
+        return coded
+    term = quoted(coded.name)
+    return coded.warn(
+        f"{coded.name!r} enters the model as a number, but "
+        f"{'is stored as a factor' if coded.categorical else 'its name suggests codes'}. "
+        f"Write C({term}) to make each value a level, or I({term}) to keep it a number."
+    )
+
+
+def flag_respelt(coded: Coded) -> Coded:
+    if not coded.respelt:
+        return coded
+    return coded.warn(
+        f"In {coded.name!r}, texts of one number are one level, such as {listing(coded.respelt)}. "
+        "If they are different codes, put a letter before each."
+    )
+
+
+def flag_censoring(coded: Coded) -> Coded:
+    """CDISC's CNSR is 1 for a censored time, the opposite of what Surv takes."""
+    if not _CENSORING.search(fold(coded.name)):
+        return coded
+    return coded.warn(
+        f"The name of {coded.name!r} suggests that it marks censoring, but it is taken to mark the "
+        f"event. Name the level that is the event with {option('event')}."
+    )
+
+
+def flag_misspellings(coded: Coded) -> Coded:
+    name = coded.name
+    if rare := [label for label, n in zip(coded.labels, coded.units, strict=True) if n <= RARE]:
+        coded = coded.warn(
+            f"In {name!r}, at most {RARE} rows have the level {listing(rare)}. "
+            "Correct it if it is misspelt, or merge it with another."
+        )
+    alike: dict[str, list[str]] = {}
+    for key in coded.keys:
+        bare = re.sub(r"(?<=\D)[-_ ]+(?=.)|[.,;:]+$", "", spell(key))
+        initial = bare[0] if bare in ("yes", "no", "male", "female", "true", "false") else bare
+        alike.setdefault(initial, []).append(spell(key))
+    for first, second, *_ in (keys for keys in alike.values() if len(keys) > 1):
+        coded = coded.warn(
+            f"In {name!r}, {first!r} and {second!r} are two levels. "
+            "If they mean the same, spell them alike."
+        )
+    return coded
+
+
+def flag_words_among_numbers(coded: Coded) -> Coded:
+    """For a column with too few numbers to be taken for a measurement."""
+    words = [
+        coded.label(level)
+        for level, key in enumerate(coded.keys)
+        if isinstance(key, str) and key not in coded.labelled and key not in coded.real
+    ]
+    words = [word for word in words if not looks_missing(word)]
+    if not words or np.isfinite(coded.numbers).sum() < max(2, len(words)):
+        return coded
+    return coded.warn(
+        f"{coded.name!r} holds numbers and also {listing(words, 5)}, and each is analyzed as a "
+        f"level. Correct what is mistyped, and name what means missing with {option('missing')}."
+    )

@@ -1,0 +1,244 @@
+"""A trial's columns, given their roles: the units to analyze, and the model on them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from rctimpute.counts import Bools, Ints
+from rctimpute.errors import InputError, listing
+from rctimpute.estimation.design import build_model
+from rctimpute.estimation.factors import quoted
+from rctimpute.estimation.formula import Term
+from rctimpute.option_names import option
+from rctimpute.trials.coding import roles as coding
+from rctimpute.trials.coding.load import load, named
+from rctimpute.trials.coding.outcome import Response, attrition, read_outcome
+from rctimpute.trials.coding.roles import Coded
+from rctimpute.trials.options import Options
+from rctimpute.units import ARM, Column, UnitModel, Units
+
+MOST_ARMS = 20
+
+
+@dataclass(frozen=True)
+class Trial:
+    """Coded columns hold the rows of `units`, with the levels as the data spell them."""
+
+    whole: Callable[[], pd.DataFrame]  # every row and column of the data
+    kept: Bools  # the rows that are analyzed
+    left_out: dict[str, Bools]  # by what they lack
+    response: Response  # in every row
+    arm: Coded
+    covariates: list[Coded]
+    auxiliaries: list[Coded]
+    units: Units
+    model: UnitModel
+    notes: list[str]
+    warnings: list[str]
+    assigned: Ints  # the arm in every row
+    file: Path | None
+
+    @property
+    def arm_terms(self) -> list[str]:
+        """The treatment's own coefficients."""
+        columns = zip(self.model.terms, self.model.columns, strict=True)
+        return [term for term, column in columns if [p.variable for p in column] == [ARM]]
+
+    @property
+    def treatment_terms(self) -> list[str]:
+        """Those, and its interactions."""
+        columns = zip(self.model.terms, self.model.columns, strict=True)
+        return [term for term, column in columns if any(p.variable == ARM for p in column)]
+
+
+def prepare(data: Any, options: Options) -> Trial:
+    columns, formula = load(data, options), options.formula
+    coded = columns.coded
+    terms = formula.renamed({name: column.name for name, column in coded.items()})
+    variables = {coded[name].name: coded[name] for name in formula.variables}
+    treatment = named(options.treatment, variables, "The treatment", "variables")
+    _check_roles(coded, options, terms, treatment)
+
+    response, arm = read_outcome(coded, options), _arms(variables.pop(treatment), options)
+    cluster = coding.as_cluster(coded[options.cluster]) if options.cluster else None
+    kept, left_out = _rows(response, arm, cluster, options.impute_outcome)
+    _check_variation(arm, kept, response)
+    lost = attrition(response.outcome.family, left_out["outcome"][arm.codes >= 0])
+    assigned, arm = arm.codes, arm.on_rows(kept)
+    covariates = _covariates(variables, terms, kept, options)
+    auxiliaries = [coding.as_auxiliary(coded[name].on_rows(kept)) for name in options.auxiliary]
+    units = Units(
+        tuple(map(_column, covariates)),
+        Column(arm.name, arm.codes, arm.labels, named_by_level=len(arm.keys) > 2),
+        response.outcome.take(kept),
+        tuple(map(_column, auxiliaries)),
+        _clusters(cluster, kept, arm) if cluster else None,
+    )
+    model, doubts = _model(terms, units, options)
+    used = (arm, *covariates, *auxiliaries, *filter(None, [cluster]))
+    notes = [*columns.notes, *dict.fromkeys(text for column in used for text in column.notes)]
+    warnings = [*columns.warnings, *response.warnings, *(w for c in used for w in c.warnings)]
+    file = Path(data) if isinstance(data, str | PathLike) else None
+    return Trial(
+        columns.whole, kept, left_out, response, arm, covariates, auxiliaries, units, model,
+        notes, warnings + lost + doubts, assigned, file,
+    )  # fmt: skip
+
+
+def _check_roles(
+    coded: dict[str, Coded], options: Options, terms: tuple[Term, ...], treatment: str
+) -> None:
+    on_the_right = {factor.name for term in terms for factor in term}
+    outcome = {
+        coded[name].name for name in (options.formula.outcome, options.formula.event) if name
+    }
+    for name in outcome & on_the_right:
+        raise InputError(f"The outcome {name!r} is on both sides of the model. Take one out.")
+    for name in {coded[name].name for name in options.auxiliary} & (outcome | on_the_right):
+        raise InputError(
+            f"{name!r} is in the model, so it helps to impute already. "
+            f"Take it out of {option('auxiliary')}."
+        )
+    for factor in (f for term in terms for f in term if f.name == treatment and f.function):
+        raise InputError(f"The arms are levels, so {factor.label} cannot be used. Write it plain.")
+
+
+def _arms(column: Coded, options: Options) -> Coded:
+    if len(column.keys) > MOST_ARMS:
+        raise InputError(
+            f"The treatment {column.name!r} has {len(column.keys)} levels, and the limit is "
+            f"{MOST_ARMS} arms. Check that it is the right column."
+        )
+    if len(column.keys) > 2:
+        if options.treated is not None:
+            raise InputError(
+                f"The treatment {column.name!r} has {len(column.keys)} levels: "
+                f"{listing(column.labels)}. If they are all arms, name one with "
+                f"{option('control')} in place of {option('treated')}. Else correct a misspelt "
+                f"level, or name codes for missing with {option('missing')}."
+            )
+        return coding.control_first(column, options.control)
+    treated = options.treated
+    if options.control is not None and len(column.keys) == 2:
+        other = 1 - column.level(options.control, option("control"))
+        if treated is not None and column.level(treated, option("treated")) != other:
+            raise InputError(f"{option('treated')} and {option('control')} name one arm. Keep one.")
+        return column.starting_with(1 - other)
+    return coding.as_binary(column, "treatment", treated, "treated")
+
+
+def _rows(
+    response: Response, arm: Coded, cluster: Coded | None, impute_outcome: bool
+) -> tuple[Bools, dict[str, Bools]]:
+    """The rows to analyze, and which of the others lack what. Each is counted once."""
+    lacking = {
+        "outcome": response.unusable | (response.outcome.missing & (not impute_outcome)),
+        "arm": arm.codes < 0,
+    } | ({"cluster": cluster.codes < 0} if cluster else {})
+    kept, left_out = np.ones(len(arm.codes), dtype=bool), {}
+    for what, rows in lacking.items():
+        left_out[what] = kept & rows
+        kept &= ~rows
+    return kept, left_out
+
+
+def _check_variation(arm: Coded, kept: Bools, response: Response) -> None:
+    outcome = response.outcome
+    known = kept & ~outcome.missing
+    sizes = np.bincount(arm.codes[known], minlength=len(arm.keys))
+    check = f"Check the data, and the codes given to {option('missing')}."
+    for name, varies in (
+        (response.column.name, len(np.unique(outcome.values[known])) > 1),
+        (arm.name, np.count_nonzero(sizes) > 1),
+    ):
+        if not varies:
+            raise InputError(
+                f"Among the rows with both an outcome and an arm, {name!r} does not vary. {check}"
+            )
+    if outcome.event is not None and not outcome.event[known].any():
+        raise InputError(f"No row that is analyzed has the event. {check}")
+    if sizes.min() < 2:
+        label = arm.labels[sizes.argmin()]
+        raise InputError(
+            f"The arm {label!r} of {arm.name!r} has {('no unit', 'one unit')[sizes.min()]} with an "
+            "outcome, and needs at least two. Correct it if it is misspelt, or leave its rows "
+            f"out with {option('missing_in', {arm.name: label})}."
+        )
+
+
+def _covariates(
+    variables: dict[str, Coded], terms: tuple[Term, ...], kept: Bools, options: Options
+) -> list[Coded]:
+    reference, bins = (
+        {named(name, variables, option(key), "covariates"): value for name, value in given.items()}
+        for key, given in (("reference", options.reference), ("bins", options.bins))
+    )
+    found = []
+    for name, column in variables.items():
+        uses = [factor for term in terms for factor in term if factor.name == name]
+        as_number = next((factor.label for factor in uses if factor.function), None)
+        as_levels = name in bins or any(factor.categorical for factor in uses)
+        if as_number and as_levels:
+            raise InputError(
+                f"{as_number} makes {name!r} a number, but C() or {option('bins')} makes it a "
+                "category. Keep one."
+            )
+        if name in bins:
+            column = coding.cut(column, bins[name], kept)
+        kind: Any = "number" if as_number else "factor" if as_levels else "auto"
+        found.append(_covariate(column, kind, kept, reference.get(name)))
+    return found
+
+
+def _covariate(
+    column: Coded, kind: Literal["auto", "factor", "number"], kept: Bools, reference: Any
+) -> Coded:
+    analyzed = column.on_rows(kept)
+    if kind == "number":
+        analyzed = replace(analyzed, warnings=column.warnings)  # A number has no levels to lose.
+    return coding.as_covariate(analyzed, kind, reference)
+
+
+def _column(coded: Coded) -> Column:
+    if coded.numeric:
+        return Column(coded.name, coded.codes, values=np.array(coded.keys, dtype=float))
+    return Column(coded.name, coded.codes, coded.labels, named_by_level=coded.keys != (0, 1))
+
+
+def _clusters(column: Coded, kept: Bools, arm: Coded) -> Ints:
+    clusters = np.unique(column.codes[kept], return_inverse=True)[1]
+    for code, label in enumerate(arm.labels):
+        if len(np.unique(clusters[arm.codes == code])) < 2:
+            raise InputError(
+                f"The arm {label!r} lies in one cluster of {column.name!r}, so the variance "
+                "between clusters cannot be estimated. Name another column, or leave out "
+                f"{option('cluster')}."
+            )
+    return clusters
+
+
+def _model(terms: tuple[Term, ...], units: Units, options: Options) -> tuple[UnitModel, list[str]]:
+    arm, doubts = units.arm.name, []
+    if not any([factor.name for factor in term] == [arm] for term in terms):
+        raise InputError(f"The model has no term for {arm!r} alone. Add '+ {quoted(arm)}'.")
+    covariates, modifier = {column.name: column for column in units.covariates}, None
+    if options.modifier:
+        modifier = named(options.modifier, covariates, option("modifier"), "covariates")
+        if covariates[modifier].values is not None:
+            raise InputError(
+                f"{option('modifier')} needs levels, and {modifier!r} is a number. Cut it with "
+                f"{option('bins', {modifier: 3})}."
+            )
+        if not any({arm, modifier} <= {factor.name for factor in term} for term in terms):
+            doubts.append(
+                f"The model gives the treatment one coefficient at every level of {modifier!r}, so "
+                f"the effects within them cannot show modification. "
+                f"Add '+ {quoted(arm)}:{quoted(modifier)}'."
+            )
+    family = units.outcome.family
+    return build_model(terms, units.variables, family, options.marginal, modifier), doubts

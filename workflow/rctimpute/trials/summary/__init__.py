@@ -1,0 +1,1 @@
+"""What a report tells of a trial beside its estimates."""

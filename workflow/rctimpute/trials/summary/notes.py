@@ -1,0 +1,84 @@
+"""What a reader should know of a trial before the estimates: who is in it, and how it was coded."""
+
+import numpy as np
+import pandas as pd
+
+from rctimpute.counts import fewest_missing_first, missing_axes
+from rctimpute.errors import plural
+from rctimpute.estimation.families import family_of
+from rctimpute.methods.registry import METHODS
+from rctimpute.methods.tally import patterns_of
+from rctimpute.trials.fit import Runner
+from rctimpute.trials.prepare import Trial
+
+_MOST_LISTED = 8
+
+
+def nothing_missing(trial: Trial) -> bool:
+    return not (trial.units.incomplete or trial.units.outcome.missing.any())
+
+
+def patterns(trial: Trial) -> pd.DataFrame:
+    """`treated` is every arm but the control, and `events` is NaN for a family without any."""
+    units = trial.units
+    incomplete = [units.covariates[index] for index in units.incomplete]
+    number, examples = patterns_of(units)
+    place = {
+        tuple(bool(x.codes[unit] < 0) for x in incomplete): i for i, unit in enumerate(examples)
+    }
+    place.setdefault((False,) * len(incomplete), len(examples))
+    listed = fewest_missing_first(place)
+
+    def total(weights: np.ndarray) -> np.ndarray:
+        sums = np.bincount(number, weights, len(examples) + 1)
+        return sums[[place[pattern] for pattern in listed]].astype(int)
+
+    names = [", ".join(incomplete[axis].name for axis in missing_axes(d)) for d in listed]
+    events = family_of(units.outcome).events()
+    return pd.DataFrame(
+        {
+            "missing": [name or "(nothing)" for name in names],
+            "control": total(units.arm.codes == 0),
+            "treated": total(units.arm.codes > 0),
+            "n": total(np.ones(len(units))),
+            "events": np.nan if events is None else total(events == 1),
+        }
+    )
+
+
+def _others(labels: tuple[str, ...]) -> str:
+    rest = labels[1:]
+    return ", ".join(rest) if len(rest) <= _MOST_LISTED else f"{len(rest)} other levels"
+
+
+def notes(runner: Runner) -> list[str]:
+    trial, units, arm = runner.trial, runner.trial.units, runner.trial.units.arm
+    lacking = {why: int(rows.sum()) for why, rows in trial.left_out.items()}
+    reasons = [f"{plural(n, 'row')} with a missing {why}" for why, n in lacking.items() if n]
+    left_out = f"; left out: {' and '.join(reasons)}" if reasons else ", and none left out"
+    lines = [
+        f"{plural(len(units), 'row')} analyzed{left_out}.",
+        f"Treated: {arm.name} = {', '.join(arm.labels[1:])} (against {arm.labels[0]}).",
+        *trial.response.notes,
+        *(
+            f"Reference: {x.name} = {x.labels[0]} (against {_others(x.labels)})."
+            for x in units.covariates
+            if x.values is None
+        ),
+    ]
+    if numbers := [x.name for x in units.covariates if x.values is not None]:
+        lines.append(f"Entered as numbers: {', '.join(numbers)}.")
+    if units.clusters is not None:
+        lines.append(f"Clusters: {units.clusters.max() + 1:,}, by {runner.options.cluster}.")
+    if imputed := int(units.outcome.missing.sum()):
+        helpers = ", ".join(column.name for column in units.auxiliaries)
+        lines.append(
+            f"The MI methods impute {plural(imputed, 'outcome')} by arm under MAR"
+            + (f", with the help of {helpers}" if helpers else "")
+            + ". Other methods leave those rows out."
+        )
+    if not nothing_missing(trial) and any(METHODS[name].draws for name in runner.options.methods):
+        lines.append(
+            f"Imputation model: {runner.problem.imputation_model}, {runner.problem.reason}."
+        )
+    return lines + trial.notes
