@@ -8,7 +8,7 @@ ROOT = Path(workflow.basedir)
 # This project's own copy of the package goes before any that is installed.
 sys.path.insert(0, str(ROOT / "workflow"))
 
-from rctimpute.pipeline.config_files import check_files
+from rctimpute.pipeline.config_files import check_files, with_study_files
 
 check_files([ROOT / "config.yaml", *workflow.configfiles])
 

@@ -10,6 +10,7 @@ from pathlib import Path
 import yaml
 
 from rctimpute.cli.init import initialize
+from rctimpute.pipeline.config_files import with_study_files
 
 SUMMARY = "results/summary.csv"
 TABLE = "manuscript/tables/table_2.tex"
@@ -48,7 +49,7 @@ class Project:
 
     @contextmanager
     def config(self):
-        config = yaml.safe_load((self / "config.yaml").read_text("utf-8"))
+        config = with_study_files(yaml.safe_load((self / "config.yaml").read_text("utf-8")))
         yield config
         (self / "config.yaml").write_text(yaml.safe_dump(config, sort_keys=False), "utf-8")
 

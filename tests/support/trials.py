@@ -7,6 +7,7 @@ import statsmodels.formula.api as smf
 import yaml
 
 from rctimpute.files import ROOT
+from rctimpute.pipeline.config_files import with_study_files
 from rctimpute.pipeline.plan import Plan
 from rctimpute.simulation.population import describe
 from rctimpute.simulation.units import unit_rows
@@ -15,7 +16,7 @@ MODEL = "y ~ x1 + x2 + t + t:x2"
 
 
 def shipped_config():
-    return yaml.safe_load((ROOT / "config.yaml").read_text(encoding="utf-8"))
+    return with_study_files(yaml.safe_load((ROOT / "config.yaml").read_text(encoding="utf-8")))
 
 
 def paper_design(setting="icin_1_high"):

@@ -4,12 +4,11 @@ import re
 
 import pandas as pd
 import pytest
-import yaml
 
 from rctimpute.cli import build_parser
 from rctimpute.cli.init import initialize
 from rctimpute.files import ROOT
-from rctimpute.pipeline.sources import WORKFLOW
+from rctimpute.pipeline.schema import config_schema
 from support.project import Project
 
 BLOCK = re.compile(r"^```(\w+)(?: (file|entry)=(\S+))?\n(.*?)^```", re.MULTILINE | re.DOTALL)
@@ -63,7 +62,7 @@ def test_every_flag_and_config_key_is_documented(capsys):
     with pytest.raises(SystemExit):
         build_parser().parse_args(["analyze", "--help"])
     flags = set(re.findall(r"^  (--[a-z-]+)", capsys.readouterr().out, re.MULTILINE))
-    schema = yaml.safe_load((WORKFLOW / "schemas/config.schema.yaml").read_text("utf-8"))
+    schema = config_schema()
     parts = schema["$defs"]
     entries = (schema, parts["design"], parts["trial"], parts["study"])
     keys = {f"`{key}`" for entry in entries for key in entry["properties"]}

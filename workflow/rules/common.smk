@@ -15,7 +15,7 @@ from rctimpute.pipeline.studies import PAPER
 from rctimpute.pipeline.wiring import run_script, wire
 
 try:
-    plan = Plan(config, capped="replications" in workflow.config_settings.config)
+    plan = Plan(with_study_files(config), capped="replications" in workflow.config_settings.config)
 except InputError as error:
     raise WorkflowError(f"The config is refused.\n{error}") from None
 

@@ -1,10 +1,31 @@
-"""Faults of YAML that Snakemake's loader passes over, or reports without a line."""
+"""Reading the config's files, and naming the line of each fault of YAML in them."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from glob import glob
 from pathlib import Path
+from typing import Any
 
 import yaml
 from snakemake.exceptions import WorkflowError
+from snakemake.utils import update_config
+
+from rctimpute.files import ROOT
+
+
+def with_study_files(config: Mapping[str, Any]) -> dict[str, Any]:
+    """The config merged over the files that its `study_files` names, in alphabetical order."""
+    own = dict(config)
+    merged: dict[str, Any] = {}
+    patterns = own.pop("study_files", None) or []
+    for pattern in patterns if isinstance(patterns, list) else [patterns]:
+        paths = [ROOT / name for name in sorted(glob(str(pattern), root_dir=ROOT))]  # noqa: PTH207
+        if not paths:
+            raise WorkflowError(f"study_files: nothing in {ROOT} matches {pattern}. Correct it.")
+        check_files(paths)
+        for path in paths:
+            update_config(merged, yaml.safe_load(path.read_text(encoding="utf-8-sig")) or {})
+    update_config(merged, own)
+    return merged
 
 
 def check_files(paths: Iterable[Path]) -> None:

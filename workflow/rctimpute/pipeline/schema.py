@@ -1,5 +1,6 @@
 """The config's schema, and its refusals in words that name the key and the remedy."""
 
+import re
 from collections.abc import Iterator, Mapping
 from functools import cache
 from typing import Any
@@ -17,7 +18,13 @@ _HOMES = {"design": "studies.NAME.design", "study": "studies.NAME", "trial": "tr
 
 @cache
 def config_schema() -> Schema:
-    return yaml.safe_load((WORKFLOW / "schemas/config.schema.yaml").read_text(encoding="utf-8"))
+    """The files of workflow/schemas/ as one schema. No two of them may define the same name."""
+    parts = {
+        path.name: yaml.safe_load(re.sub(r"\w+\.schema\.yaml#", "#", path.read_text("utf-8")))
+        for path in sorted(WORKFLOW.glob("schemas/*.schema.yaml"))
+    }
+    definitions = {name: entry for part in parts.values() for name, entry in part["$defs"].items()}
+    return parts["config.schema.yaml"] | {"$defs": definitions}
 
 
 def definition(name: str) -> Schema:
