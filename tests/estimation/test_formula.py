@@ -113,6 +113,12 @@ def test_what_is_done_to_a_column():
     assert parse("Surv(t, s == 'Dead, any (all)') ~ a").event_level == "Dead, any (all)"
 
 
+@pytest.mark.parametrize("strata", ["strata(a, `b, c`)", "strata(factor(a)) + strata(`b, c`, a)"])
+def test_strata_are_no_terms(strata):
+    found = parse(f"Surv(y, e) ~ t + {strata} + x")
+    assert (found.strata, found.variables) == (("a", "b, c"), ["t", "x"])
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
@@ -123,6 +129,9 @@ def test_what_is_done_to_a_column():
         ("y ~ t + week-0", "`week-0`"),
         ("y ~ t*a - t:b", "subtracts a term that it does not use"),
         ("y ~ t - 1", "no intercept"),
+        ("Surv(y, e) ~ t*strata(a)", "in an interaction"),
+        ("Surv(y, e) ~ t + strata(log(a))", "plain columns"),
+        ("Surv(y, e) ~ t + strata(e)", "both sides"),
         ("y ~ .", "Name each"),
         ("y ~ t + age^2", r"I\(age\*\*2\)"),
         ("y ~ t + (1 | site)", "no random effects"),

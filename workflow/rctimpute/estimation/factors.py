@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field, replace
+from typing import Literal
 
 import numpy as np
 
@@ -15,6 +16,7 @@ _CATEGORY = re.compile(r"(?:C|factor|as\.factor)\s*\(\s*(`[^`]+`|[^`,\s][^`,]*?)
 _FUNCTION = re.compile(rf"(?:np\.)?(log|sqrt)\s*\(\s*({NAME})\s*(?:\+\s*({_NUMBER})\s*)?\)")
 _POWER = re.compile(rf"I\s*\(\s*({NAME})\s*(?:(?:\*\*|\^)\s*(-?(?:{_NUMBER}))\s*)?\)")
 _OFFSET = re.compile(r"offset\s*\((.+)\)", re.DOTALL)
+_ARGUMENT = re.compile(r"""(?:`[^`]*`|"[^"]*"|'[^']*'|\((?:`[^`]*`|[^`()])*\)|[^,])+""")
 _LEVEL = r"""`[^`]+`|"[^"]+"|'[^']+'|[^\s,`"'][^,|&]*?"""
 _SURVIVAL = re.compile(rf"Surv\s*\(\s*({NAME})\s*,\s*({NAME})\s*(?:==\s*({_LEVEL})\s*)?\)")
 
@@ -25,7 +27,7 @@ class Factor:
     function: str = ""  # "I", "log" or "sqrt", each of which makes the column a number
     power: float = 1.0
     shift: float = 0.0
-    is_offset: bool = False
+    role: Literal["term", "offset", "stratum"] = "term"
     categorical: bool = field(default=False, compare=False)  # written C(name)
 
     @property
@@ -60,6 +62,16 @@ def unquoted(name: str) -> str:
     return name[1:-1] if re.fullmatch("`[^`]+`", name) else name
 
 
+def read_strata(text: str) -> list[Factor]:
+    """The columns of strata(a, b), or none if the text is something else."""
+    if not (match := re.fullmatch(r"strata\s*\((.*)\)", text, re.DOTALL)):
+        return []
+    columns = [read_factor(part) for part in _ARGUMENT.findall(match[1])]
+    if not columns or any(column != Factor(column.name) for column in columns):
+        raise InputError(f"{text!r} must list plain columns, as in strata(region, stage).")
+    return [Factor(column.name, role="stratum") for column in columns]
+
+
 def read_factor(text: str) -> Factor:
     text = text.strip()
     if re.fullmatch(NAME, text):
@@ -71,20 +83,16 @@ def read_factor(text: str) -> Factor:
     if (match := _POWER.fullmatch(text)) and float(match[2] or 1):
         return Factor(unquoted(match[1]), "I", power=float(match[2] or 1))
     if match := _OFFSET.fullmatch(text):
-        return replace(read_factor(match[1]), is_offset=True)
+        return replace(read_factor(match[1]), role="offset")
     if match := re.fullmatch(rf"cluster\s*\(\s*({NAME})\s*\)", text):
         raise InputError(
             f"Clusters are not a term of the model. Take out {text}, and give "
             f"{option('cluster', unquoted(match[1]))}."
         )
-    if match := re.fullmatch(r"strata\s*\((.*)\)", text):
-        raise InputError(
-            f"Baseline hazards by stratum are not supported. To adjust, write C({match[1]})."
-        )
     raise InputError(
         f"The model computes {text!r}, but takes only columns, C(x), I(x), I(x**2), log(x), "
-        "log(x + 1), sqrt(x) and offset(log(x)). Add it to the data as a column, or put "
-        "`backticks` around it if it is one."
+        "log(x + 1), sqrt(x), offset(log(x)) and strata(a, b). Add it to the data as a column, "
+        "or put `backticks` around it if it is one."
     )
 
 

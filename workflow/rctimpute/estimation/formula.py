@@ -6,7 +6,14 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from rctimpute.errors import InputError
-from rctimpute.estimation.factors import NAME, Factor, quoted, read_factor, read_response
+from rctimpute.estimation.factors import (
+    NAME,
+    Factor,
+    quoted,
+    read_factor,
+    read_response,
+    read_strata,
+)
 
 MOST_COEFFICIENTS = 300
 _DEEPEST = 30
@@ -31,6 +38,7 @@ class Formula:
     event: str | None = None  # the second column of Surv(time, event)
     event_level: str | None = None  # of Surv(time, status == 2)
     offset: Factor | None = None
+    strata: tuple[str, ...] = ()  # the columns of strata(a, b), which are not among the terms
 
     @property
     def outcome(self) -> str:
@@ -43,7 +51,7 @@ class Formula:
     @property
     def outcome_columns(self) -> list[str]:
         exposure = self.offset.name if self.offset else None
-        return [self.outcome, *filter(None, (self.event, exposure))]
+        return [self.outcome, *filter(None, (self.event, exposure)), *self.strata]
 
     def renamed(self, names: Mapping[str, str]) -> tuple[Term, ...]:
         """The terms, with each column as the data spell it."""
@@ -66,12 +74,17 @@ def parse(text: str) -> Formula:
         raise InputError(f"The model {text!r} must have one outcome before the ~. {_EXAMPLE}")
     response, event, event_level = read_response(words[0])
     listed = _Parser(text, tokens[2:]).whole()
-    offsets = [term for term in listed if any(factor.is_offset for factor in term)]
-    if sum(map(len, offsets)) > 1:
-        raise InputError(f"The model {text!r} may have one offset, outside any interaction.")
-    terms = tuple(sorted((term for term in listed if term and term not in offsets), key=len))
-    formula = Formula(response, terms, event, event_level, offsets[0][0] if offsets else None)
-    for name in {response.name, event} & set(formula.variables):
+    apart = [term for term in listed if any(factor.role != "term" for factor in term)]
+    offsets = [term[0] for term in apart if term[0].role == "offset"]
+    if len(offsets) > 1 or any(len(term) > 1 for term in apart):
+        raise InputError(
+            f"The model {text!r} may have one offset(), and neither that nor strata() may be in an "
+            "interaction. For effects within strata, write arm*C(site) + strata(site)."
+        )
+    terms = tuple(sorted((term for term in listed if term and term not in apart), key=len))
+    strata = tuple(term[0].name for term in apart if term[0].role == "stratum")
+    formula = Formula(response, terms, event, event_level, next(iter(offsets), None), strata)
+    for name in {response.name, event} & {*formula.variables, *strata}:
         raise InputError(f"The outcome {name!r} is on both sides of the model. Take one out.")
     return formula
 
@@ -208,4 +221,5 @@ class _Parser:
             return [_INTERCEPT]
         if not (self.tokens and _OPERAND.fullmatch(self.tokens[-1][0])):
             raise self._unexpected()
-        return [(read_factor(self.tokens.pop()[0]),)]
+        text = self.tokens.pop()[0]
+        return [(factor,) for factor in read_strata(text) or [read_factor(text)]]

@@ -41,7 +41,7 @@ class Sample(Grid):
             form = read_factor(factor)
         except InputError:
             form = Factor(factor)
-        if not form.function or form.is_offset or self.size(form.name, key):
+        if not form.function or form.role != "term" or self.size(form.name, key):
             raise InputError(f"{key}: a number may enter as I(x**2), log(x) or sqrt(x), no more.")
         return self.transformed(form, key)
 

@@ -8,7 +8,7 @@ from rctimpute.counts import Bools, Floats
 from rctimpute.errors import InputError, listing
 from rctimpute.estimation.factors import quoted
 from rctimpute.estimation.families import FAMILIES
-from rctimpute.estimation.families.base import Family
+from rctimpute.estimation.families.options import check_options
 from rctimpute.option_names import option
 from rctimpute.trials.coding import roles, value_checks
 from rctimpute.trials.coding.roles import Coded
@@ -55,7 +55,14 @@ def read_outcome(coded: dict[str, Coded], options: Options) -> Response:
     formula = options.formula
     name, reason = _family(coded[formula.outcome], options)
     family = FAMILIES[name]
-    _check_options(name, family, options)
+    if (family.holds == "times") != bool(formula.event):
+        raise InputError(
+            'A time to event, and nothing else, is written "Surv(time, event) ~ ...". '
+            f"Change the model, or {option('family')}."
+        )
+    check_options(name, formula, vars(options))
+    if formula.strata:
+        raise InputError("Baseline hazards by stratum are not supported. To adjust, write C(x).")
     column, numbers, said = _levels(coded[formula.outcome], name, options)
     notes = [
         f"Outcome: {formula.response.label} is analyzed by {family.regression} ({name}{reason}).",
@@ -112,31 +119,6 @@ def _family(column: Coded, options: Options) -> tuple[str, str]:
         f"are all real, give {option('family')} as {other}. Else correct a misspelt level, or "
         f"name codes for missing with {option('missing')}."
     )
-
-
-def _check_options(name: str, family: type[Family], options: Options) -> None:
-    formula, takes = options.formula, f"A {name} outcome takes no"
-    if (family.holds == "times") != bool(formula.event):
-        raise InputError(
-            'A time to event, and nothing else, is written "Surv(time, event) ~ ...". '
-            f"Change the model, or {option('family')}."
-        )
-    for given, allowed, message in (
-        (formula.offset, family.takes_offset, f"{takes} offset. Take it out of the model."),
-        (formula.response.function, family.estimates_dispersion,
-         f"{takes} function such as {formula.response.label}. Name the column alone."),
-        (options.order, family.holds == "ordered levels", f"{takes} {option('order')}."),
-        (options.firth, family.takes_firth,
-         f"Firth's penalty is not available for {family.regression}. Leave out {option('firth')}."),
-        (options.marginal or options.modifier, family.marginal,
-         f"After {family.regression}, a standardized effect would depend on a level or a time to "
-         f"be chosen, so there is none. Leave out {option('marginal')} and {option('modifier')}."),
-        (options.impute_outcome, family.shift,
-         "A censored time is not a missing outcome, and times are not imputed. Give such rows "
-         f"their last known time, and leave out {option('impute_outcome')}."),
-    ):  # fmt: skip
-        if given and not allowed:
-            raise InputError(message)
 
 
 def _levels(column: Coded, name: str, options: Options) -> tuple[Coded, Floats, list[str]]:
