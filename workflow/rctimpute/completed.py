@@ -38,8 +38,20 @@ class Rows:
 
 
 @dataclass(frozen=True)
+class Sampling:
+    """How a method's Markov chains were run."""
+
+    chains: int
+    burn_in: int  # the sweeps that each chain discarded
+    thin: int  # after those, one sweep in this many gave an imputation
+    # Where the analysis model's likelihood weighted the draws: the prior SD of its coefficients.
+    prior_sd: float | None = None
+    cluster_effects: bool = False  # whether the imputation models had them
+
+
+@dataclass(frozen=True)
 class Completed:
-    """A method's result."""
+    """A method's result on counts."""
 
     rows: Rows
     why_failed: str = ""
@@ -47,6 +59,7 @@ class Completed:
     drawn: dict[Pattern, Ints] | None = None
     # Where a sampler ran: its coefficients, with axes (term, sweep, chain, replication).
     trace: Floats | None = field(default=None, repr=False)
+    sampling: Sampling | None = None
 
 
 NO_COMPLETE_CASES = (

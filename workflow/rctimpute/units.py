@@ -6,9 +6,11 @@ design, in the same way as a category. Batch axes come first and units last, as 
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Literal
 
 import numpy as np
 
+from rctimpute.completed import Sampling
 from rctimpute.counts import Bools, Floats, Ints, Strata
 
 ARM = -1
@@ -48,14 +50,15 @@ class Outcome:
     values: Floats  # a number, a time, or a level's rank from 0; NaN where it is to be imputed
     event: Floats | None = None  # 0 where a time is censored
     offset: Floats | None = None
+    strata: Ints | None = None  # of a time: units of one stratum share a baseline hazard
 
     @property
     def missing(self) -> Bools:
         return np.isnan(self.values)
 
     def take(self, rows: Bools | Ints) -> "Outcome":
-        event, offset = (None if part is None else part[rows] for part in (self.event, self.offset))
-        return Outcome(self.family, self.values[rows], event, offset)
+        arrays = {name: part for name, part in vars(self).items() if isinstance(part, np.ndarray)}
+        return replace(self, **{name: part[rows] for name, part in arrays.items()})
 
 
 @dataclass(frozen=True)
@@ -109,6 +112,27 @@ class Piece:
 Product = tuple[Piece, ...]
 
 
+Kind = Literal["contrast", "interaction", "slope", "marginal", "other"]
+
+
+@dataclass(frozen=True)
+class Meaning:
+    """What one of a model's quantities is. Every field is fit for JSON.
+
+    A `contrast` compares an arm with the control, and an `interaction` says how that changes with a
+    covariate. A `slope` is a covariate's coefficient within one arm, as in `y ~ arm + arm:x`, and
+    compares no arms. A `marginal` effect is averaged over units. `other` has no part of the arm.
+    """
+
+    kind: Kind
+    arm: int | None = None  # its code, where 0 is the control
+    measure: str = "coefficient"  # what is estimated, as in "log odds ratio" or "risk difference"
+    ratio: str | None = None  # what its exponential is, as in "odds ratio"
+    covariates: str = ""  # the rest of an interaction or a slope, as in "x" or "sex[male]:age"
+    group: str = ""  # that a marginal effect is averaged over, as in "sex=male"; "" is everybody
+    at_reference: bool = False  # for a contrast that holds where its modifiers are 0
+
+
 @dataclass(frozen=True)
 class UnitModel:
     """The analysis model. Columns past its terms are nuisance."""
@@ -118,6 +142,7 @@ class UnitModel:
     effects: tuple[str, ...] = ()  # the marginal ones, by group, then arm, then kind
     groups: tuple[str, ...] = ()  # "" is everybody, and the rest are the modifier's levels
     modifier: int | None = None
+    meanings: tuple[Meaning, ...] = ()  # one for each of the `quantities`
 
     @property
     def quantities(self) -> list[str]:
@@ -152,15 +177,17 @@ class Filled:
     model: UnitModel
     draws: Mapping[int, Ints] = field(default_factory=dict)  # by covariate
     actual: bool = True  # whether the codes drawn are real levels, and not stand-ins such as means
-    outcomes: Floats | None = None
+    outcomes: Floats | None = None  # on the scale of `Outcome.values`, and not always among them
     chances: Floats | None = None  # with which each of two outcomes was drawn to be the second
-    auxiliaries: Mapping[int, Ints] = field(default_factory=dict)
+    # By auxiliary: a category's codes, or a number's values, which nobody need have.
+    auxiliaries: Mapping[int, Ints | Floats] = field(default_factory=dict)
     # Where a sampler ran: its coefficients, with axes (term, sweep, chain), and by column the mean
     # of the imputed values (for a category, the share of its commonest level), as (sweep, chain).
     trace: Floats | None = field(default=None, repr=False)
     means: Mapping[str, Floats] = field(default_factory=dict, repr=False)
     # Pairs of columns where ICIN could not tell how the first depends on the second being missing.
     unidentified: tuple[tuple[str, str], ...] = ()
+    sampling: Sampling | None = None
 
     @property
     def imputations(self) -> int:

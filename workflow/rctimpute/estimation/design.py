@@ -3,7 +3,7 @@
 import itertools
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import cache
 
 import numpy as np
@@ -13,8 +13,9 @@ from rctimpute.counts import Ints
 from rctimpute.errors import InputError
 from rctimpute.estimation.factors import Factor
 from rctimpute.estimation.families import FAMILIES
+from rctimpute.estimation.families.base import Family
 from rctimpute.estimation.formula import MOST_COEFFICIENTS, Term
-from rctimpute.units import ARM, Column, Piece, UnitModel, evaluate
+from rctimpute.units import ARM, Column, Kind, Meaning, Piece, Product, UnitModel, evaluate
 
 INTERCEPT = "Intercept"
 _ALIAS = re.compile(r"v(\d+)(?:\[(?:T\.)?(\d+)\])?")
@@ -26,8 +27,12 @@ def build_model(
     family: str,
     marginal: bool = False,
     modifier: str | None = None,
+    absorbed: Collection[str] = (),
 ) -> UnitModel:
-    """The model in treatment contrasts. `variables` are the covariates, and then the arm."""
+    """The model in treatment contrasts. `variables` are the covariates, and then the arm.
+
+    A Cox model's strata stand for every term that is made of the `absorbed` variables alone.
+    """
     place = {column.name: index for index, column in enumerate(variables[:-1])}
     place[variables[ARM].name] = ARM
     factors = list(dict.fromkeys(factor for term in terms for factor in term))
@@ -39,25 +44,61 @@ def build_model(
             f"The model has at least {size:,} coefficients, and the limit is {MOST_COEFFICIENTS}. "
             "Use fewer interactions, or merge levels."
         )
+    kind = FAMILIES[family]
+    coded = [
+        product
+        for product in _contrasts(numbered, levels)
+        if kind.intercept or any(factors[i].name not in absorbed for i, _ in product)
+    ]
     products = [
         tuple(_piece(factors[i], columns[i], place[factors[i].name], level) for i, level in product)
-        for product in _contrasts(numbered, levels)
-        if product or FAMILIES[family].intercept
+        for product in coded
     ]
     names = tuple(":".join(piece.label for piece in product) or INTERCEPT for product in products)
 
     groups = [""] * bool(marginal or modifier)
     if modifier:
         groups += [f"{modifier}={label}" for label in variables[place[modifier]].labels]
-    arms = [f"[{label}]" for label in variables[ARM].labels[1:]]
-    effects = tuple(
-        effect + (arm if len(arms) > 1 else "") + (f" | {group}" if group else "")
+    arms = variables[ARM].labels
+    effects = {
+        measure + f"[{arms[arm]}]" * (len(arms) > 2) + f" | {group}" * bool(group): Meaning(
+            "marginal", arm, measure, ratio, group=group
+        )
         for group in groups
-        for arm in arms
-        for effect in FAMILIES[family].marginal
-    )
+        for arm in range(1, len(arms))
+        for measure, ratio in zip(kind.marginal, (None, kind.marginal_ratio), strict=False)
+    }
+
+    # As in R, arm:x compares the arms' slopes only if the model has x without the arm too.
+    present = set(map(frozenset, numbered))
+    rests = (frozenset(i for i, _ in each if place[factors[i].name] != ARM) for each in coded)
+    meanings = [
+        _meaning(product, rest in present, products, kind)
+        for product, rest in zip(products, rests, strict=True)
+    ]
     within = place[modifier] if modifier else None
-    return UnitModel(names, tuple(products), effects, tuple(groups), within)
+    return UnitModel(
+        names,
+        tuple(products),
+        tuple(effects),
+        tuple(groups),
+        within,
+        (*meanings, *effects.values()),
+    )
+
+
+def _meaning(
+    product: Product, has_margin: bool, products: Sequence[Product], family: type[Family]
+) -> Meaning:
+    """`has_margin` says whether the model has this column's term without the arm."""
+    arm = next((int(piece.lookup.argmax()) for piece in product if piece.variable == ARM), None)
+    if arm is None:
+        return Meaning("other", ratio=family.ratio if product else None)
+    if rest := ":".join(piece.label for piece in product if piece.variable != ARM):
+        kind: Kind = "interaction" if has_margin else "slope"
+        return Meaning(kind, arm, ratio=family.ratio, covariates=rest)
+    modified = any(len(each) > 1 and ARM in (p.variable for p in each) for each in products)
+    return Meaning("contrast", arm, family.coefficient, family.ratio, at_reference=modified)
 
 
 def _size(terms: tuple[tuple[int, ...], ...], levels: tuple[int, ...]) -> int:

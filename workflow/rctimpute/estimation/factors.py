@@ -52,6 +52,12 @@ class Factor:
             )
         return result
 
+    def inverse(self, results: Floats) -> Floats:
+        """The values at which the factor has these results. Of two, it is the positive one."""
+        undone = np.sign(results) * np.abs(results) ** (1 / self.power)
+        undo = {"log": np.exp, "sqrt": np.square}.get(self.function, np.asarray)
+        return undo(undone) - self.shift
+
 
 def quoted(name: str) -> str:
     """A column's name as it is written in a formula."""

@@ -1,17 +1,15 @@
 """Intervals and tests, for a single fit or for pooled ones."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from statistics import NormalDist
 
 import numpy as np
 
 from rctimpute.counts import Floats
-from rctimpute.estimation.pooling import Pooled, pool
+from rctimpute.estimation.pooling import Pooled
 
-LEVEL = 0.95
-_UPPER = (1 + LEVEL) / 2
-Z = NormalDist().inv_cdf(_UPPER)
+CONFIDENCE = 0.95
 normal_p_value = np.vectorize(lambda z: math.erfc(abs(z) / math.sqrt(2)), otypes=[float])
 
 
@@ -21,6 +19,7 @@ class Inference:
     interval: str = "wald"  # or "profile"; multiple imputations are always pooled
     degrees_of_freedom: str = "rubin"  # or "barnard-rubin"
     se: str = "model"  # or "robust", which needs units
+    confidence: float = CONFIDENCE  # the level of every interval
 
 
 @dataclass(frozen=True)
@@ -34,36 +33,43 @@ class Estimates:
     p_value: Floats
     df: Floats
     fmi: Floats
+    mc_error: Floats  # of a pooled estimate: the part of its error that more imputations remove
+
+    @classmethod
+    def unknown(cls, quantities: int, replications: int = 1) -> "Estimates":
+        """What stands for fits that could not be made."""
+        return cls(*np.full((len(fields(cls)), quantities, replications), np.nan))
 
 
-def single_intervals(values: Floats, se: Floats, df: Floats | None = None) -> Estimates:
-    """Wald's, or Student's where there are degrees of freedom."""
-    fmi = np.full(values.shape, np.nan)
+def normal_quantile(confidence: float) -> float:
+    """How many standard errors a two-sided normal interval reaches to each side."""
+    return NormalDist().inv_cdf((1 + confidence) / 2)
+
+
+def single_intervals(
+    values: Floats, se: Floats, df: Floats | None = None, confidence: float = CONFIDENCE
+) -> Estimates:
+    """Wald's intervals, or Student's where there are degrees of freedom."""
+    unknown = np.full(values.shape, np.nan)
     if df is not None and np.isfinite(df).any():
-        return _student(values, se, df, fmi)
+        return with_intervals(Pooled(values, se, df, unknown, unknown), confidence)
     with np.errstate(divide="ignore", invalid="ignore"):
         p_value = normal_p_value(values / se)
-    df = np.where(np.isnan(values), np.nan, np.inf)
-    return Estimates(values, se, values - Z * se, values + Z * se, p_value, df, fmi)
+    df, margin = np.where(np.isnan(values), np.nan, np.inf), normal_quantile(confidence) * se
+    return Estimates(values, se, values - margin, values + margin, p_value, df, unknown, unknown)
 
 
-def pooled_intervals(values: Floats, variances: Floats, complete_df: Floats | None) -> Estimates:
-    """The first axis is the imputation."""
-    return with_intervals(pool(values, variances, complete_df))
-
-
-def with_intervals(result: Estimates | Pooled) -> Estimates:
-    if isinstance(result, Pooled):
-        return _student(result.estimate, result.se, result.df, result.fmi)
-    return result
-
-
-def _student(values: Floats, se: Floats, df: Floats, fmi: Floats) -> Estimates:
+def with_intervals(result: Estimates | Pooled, confidence: float = CONFIDENCE) -> Estimates:
+    """Add Student's intervals and tests to a result that has none yet."""
+    if isinstance(result, Estimates):
+        return result
     # Imported here because it takes longer than the whole of a single-imputation job.
     from scipy.special import stdtr, stdtrit
 
-    finite = np.minimum(df, 1e15)
-    margin = stdtrit(finite, _UPPER) * se
+    values, se, finite = result.estimate, result.se, np.minimum(result.df, 1e15)
+    margin = stdtrit(finite, (1 + confidence) / 2) * se
     with np.errstate(divide="ignore", invalid="ignore"):
         p_value = 2 * stdtr(finite, -np.abs(values / se))
-    return Estimates(values, se, values - margin, values + margin, p_value, df, fmi)
+    return Estimates(
+        ci_low=values - margin, ci_high=values + margin, p_value=p_value, **vars(result)
+    )

@@ -6,8 +6,8 @@ from rctimpute.completed import Model, Rows
 from rctimpute.estimation.intervals import (
     Estimates,
     Inference,
-    Z,
     normal_p_value,
+    normal_quantile,
     single_intervals,
     with_intervals,
 )
@@ -23,7 +23,7 @@ def quantity_names(model: Model) -> list[str]:
 
 
 def estimate(rows: Rows, model: Model, inference: Inference) -> Estimates:
-    return with_intervals(fit_and_pool(rows, model, inference))
+    return with_intervals(fit_and_pool(rows, model, inference), inference.confidence)
 
 
 def fit_and_pool(rows: Rows, model: Model, inference: Inference) -> Estimates | Pooled:
@@ -31,7 +31,7 @@ def fit_and_pool(rows: Rows, model: Model, inference: Inference) -> Estimates | 
     imputations, replications = rows.counts.shape[-2:]
     terms, quantities = len(model.terms), len(quantity_names(model))
     if rows.failed.all():
-        return Estimates(*np.full((7, quantities, replications), np.nan))
+        return Estimates.unknown(quantities, replications)
 
     counts = rows.counts.reshape(-1, 2, 2, imputations * replications).astype(np.float64)
     design = rows.design if rows.design.shape[-1] == 1 else np.tile(rows.design, imputations)
@@ -57,12 +57,13 @@ def fit_and_pool(rows: Rows, model: Model, inference: Inference) -> Estimates | 
         by_imputation = (a.reshape(shape).swapaxes(0, 1) for a in (values, variances))
         return pool(next(by_imputation), next(by_imputation), complete_df)
 
-    result = single_intervals(values, np.sqrt(variances))
+    result = single_intervals(values, np.sqrt(variances), confidence=inference.confidence)
     if inference.interval == "profile":
+        z = normal_quantile(inference.confidence)
         for term in range(terms):
             known = np.isfinite(values[term])
             statistic = likelihood_ratio(likelihood, fitted, term)
-            result.ci_low[term, known] = profile_limit(likelihood, fitted, term, -Z)[known]
-            result.ci_high[term, known] = profile_limit(likelihood, fitted, term, Z)[known]
+            result.ci_low[term, known] = profile_limit(likelihood, fitted, term, -z)[known]
+            result.ci_high[term, known] = profile_limit(likelihood, fitted, term, z)[known]
             result.p_value[term, known] = normal_p_value(np.sqrt(statistic[known]))
     return result

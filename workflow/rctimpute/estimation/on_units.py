@@ -13,13 +13,14 @@ from rctimpute.estimation.families.base import Canonical, Family
 from rctimpute.estimation.intervals import (
     Estimates,
     Inference,
-    Z,
     normal_p_value,
-    pooled_intervals,
+    normal_quantile,
     single_intervals,
+    with_intervals,
 )
 from rctimpute.estimation.marginal import marginal_effects
 from rctimpute.estimation.newton import Curvature, Objective, apply, maximize
+from rctimpute.estimation.pooling import pool
 from rctimpute.estimation.profile_limits import likelihood_ratios, profile_limits
 from rctimpute.estimation.stacked import Stacked, steady_first
 from rctimpute.units import ARM, Filled, evaluate
@@ -131,11 +132,14 @@ def estimate(filled: Filled, inference: Inference) -> Estimates:
         complete_df = np.nan_to_num(df, nan=np.nan, posinf=residual_df).mean(axis=0)
         # Few clusters limit the degrees of freedom, whichever rule was asked for.
         limited = inference.degrees_of_freedom == "barnard-rubin" or sets.units.clusters is not None
-        return pooled_intervals(values, variances, complete_df if limited else None)
+        pooled = pool(values, variances, complete_df if limited else None)
+        return with_intervals(pooled, inference.confidence)
 
-    result = single_intervals(values[0], np.sqrt(variances[0]), df[0])
+    result = single_intervals(values[0], np.sqrt(variances[0]), df[0], inference.confidence)
     if inference.interval == "profile":
-        _profile(result, sets, objective, theta[0], curvature)
+        _profile(
+            result, sets, objective, theta[0], curvature, normal_quantile(inference.confidence)
+        )
     return result
 
 
@@ -192,7 +196,12 @@ def _working_rows(design: Stacked, weights: Floats, has_intercept: bool) -> Floa
 
 
 def _profile(
-    result: Estimates, sets: _DataSets, objective: Objective, theta: Floats, curvature: Curvature
+    result: Estimates,
+    sets: _DataSets,
+    objective: Objective,
+    theta: Floats,
+    curvature: Curvature,
+    z: float,
 ) -> None:
     """Put profile limits, and the tests that agree with them, in place of Wald's."""
     contrasts = np.pad(sets.contrasts, ((0, 0), (0, len(theta) - len(sets.steady))))
@@ -200,6 +209,6 @@ def _profile(
     for first in range(0, len(known), sets.batch_size):
         terms = known[first : first + sets.batch_size]
         problem = (objective, theta, curvature, contrasts[terms])
-        result.ci_low[terms, 0] = profile_limits(*problem, -Z)
-        result.ci_high[terms, 0] = profile_limits(*problem, Z)
+        result.ci_low[terms, 0] = profile_limits(*problem, -z)
+        result.ci_high[terms, 0] = profile_limits(*problem, z)
         result.p_value[terms, 0] = normal_p_value(np.sqrt(likelihood_ratios(*problem)))

@@ -13,6 +13,7 @@ class Pooled:
     se: Floats
     df: Floats
     fmi: Floats
+    mc_error: Floats  # the estimate's standard deviation over repeats of all the imputations
 
 
 def pool(estimates: Floats, variances: Floats, complete_df: Floats | None = None) -> Pooled:
@@ -32,4 +33,5 @@ def pool(estimates: Floats, variances: Floats, complete_df: Floats | None = None
             reciprocal = reciprocal + 1 / observed_df
         df = 1 / reciprocal
     fmi = missing_share + (1 - missing_share) * 2 / (df + 3)
-    return Pooled(estimates.mean(axis=0), np.sqrt(total), df, fmi)
+    mc_error = np.sqrt(between / (imputations + 1))
+    return Pooled(estimates.mean(axis=0), np.sqrt(total), df, fmi, mc_error)

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rctimpute.completed import Sampling
 from rctimpute.counts import Bools, Floats, Ints, Strata
 from rctimpute.errors import MethodError
 from rctimpute.estimation.families import family_of
@@ -209,7 +210,7 @@ def run(
             chances.append(sampler.chances[:, units.outcome.missing])
 
     merged = {i: each.reshape(rounds * chains, -1)[:imputations] for i, each in kept.items()}
-    outcomes = None
+    outcomes, prior_sd = None, sampler.scheme.prior_sd if sampler.weighting else None
     if sampler.imputes_outcome:
         outcomes = np.unique(units.outcome.values)[merged[sampler.outcome]]
     return Filled(
@@ -219,9 +220,12 @@ def run(
         outcomes=outcomes,
         chances=np.vstack(chances)[:imputations] if sampler.imputes_outcome else None,
         auxiliaries={
-            i - sampler.auxiliaries: c for i, c in merged.items() if i >= sampler.auxiliaries
+            i: codes if column.values is None else column.values[codes]
+            for i, column in enumerate(units.auxiliaries)
+            if (codes := merged.get(i + sampler.auxiliaries)) is not None
         },
         trace=np.moveaxis(np.array(trace), -1, 0) if sampler.weighting else None,
         means={variables[i].column.name: np.array(each) for i, each in means.items()},
         unidentified=tuple(sampler.unidentified),
+        sampling=Sampling(chains, burn_in, thin, prior_sd) if lacking else None,
     )

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Annotated
 
 import numpy as np
 
-from rctimpute.completed import Completed, from_draws
+from rctimpute.completed import Completed, Sampling, from_draws
 from rctimpute.counts import Counts, Floats, Ints, Pattern, Strata, missing_axes
 from rctimpute.estimation.linear import Design, draw_normal
 from rctimpute.imputation_models.restrictions import ByPattern
@@ -53,12 +54,13 @@ def impute(
         )
         return merged[..., : task.imputations, :]
 
-    return from_draws(
+    result = from_draws(
         {d: merge_chains(kept.pop(d)) for d in list(kept)},
         task.counts,
         task.model,
         trace=np.stack(trace, axis=1).reshape(terms, len(trace), chains, -1),
     )
+    return replace(result, sampling=Sampling(chains, burn_in, thin, prior_sd))
 
 
 def _each_draw(task: Task, counts: Counts, strata: Strata, sweeps: int) -> Iterator[ByPattern]:

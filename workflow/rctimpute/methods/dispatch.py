@@ -1,7 +1,7 @@
 """Any method on one trial, real or simulated: on its counts where they serve, else on its units."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
 
@@ -13,10 +13,11 @@ from rctimpute.estimation import on_counts, on_units
 from rctimpute.estimation.intervals import Estimates, Inference
 from rctimpute.imputation_models.chained import Tilt
 from rctimpute.imputation_models.restrictions import RESTRICTIONS, icin
+from rctimpute.methods.completed_data import CompletedCounts, CompletedData, CompletedUnits, Record
 from rctimpute.methods.on_units.task import UnitTask
 from rctimpute.methods.options import accepted_by
 from rctimpute.methods.registry import METHODS
-from rctimpute.methods.tally import Table, covariate_cells, deal, tally, why_no_table
+from rctimpute.methods.tally import Tally, covariate_cells, deal, tally, why_no_table
 from rctimpute.methods.task import Task, run_method
 from rctimpute.option_names import option
 from rctimpute.units import Filled, UnitModel, Units
@@ -62,7 +63,7 @@ class Problem:
         return "saturated", f"since {density}"
 
     @cached_property
-    def table(self) -> Table:
+    def table(self) -> Tally:
         return tally(self.units, self.model)
 
     def on_counts(self, run: Run) -> bool:
@@ -77,6 +78,36 @@ class Problem:
         if method.on_units is None or (one_step and not self.obstacle):
             return True
         return self.imputation_model == "saturated" and (method.draws or not self.needs_units)
+
+    def apply(
+        self, run: Run, rng: np.random.Generator, tick: Callable[[float], None] = lambda _: None
+    ) -> CompletedData:
+        """Run a method on this trial. `tick` is told the share of a long run that is done."""
+        return self._recorded(run, self.complete(run, rng, tick))
+
+    def _recorded(self, run: Run, result: Completed | Filled) -> CompletedData:
+        method, lacking = METHODS[run.method], int(self.units.outcome.missing.sum())
+        if isinstance(result, Filled):
+            n, imputations = len(result.units), result.imputations
+            imputed, unidentified = int(result.units.outcome.missing.sum()), result.unidentified
+        else:
+            n, imputations = int(result.rows.counts[..., 0, 0].sum()), result.rows.counts.shape[-2]
+            imputed, unidentified = 0, ()
+        model = "saturated" if self.on_counts(run) else "chained"
+        record = Record(
+            n=n,
+            imputations=imputations,
+            imputation_model=model if method.draws else "",
+            strata=method.options.get("strata", ""),
+            sampling=result.sampling,
+            outcomes_imputed=imputed,
+            left_out_for_outcome=lacking - imputed,
+            left_out_for_covariate=len(self.units) - n - (lacking - imputed),
+            unidentified=unidentified,
+        )
+        if isinstance(result, Filled):
+            return CompletedUnits(record, result)
+        return CompletedCounts(record, result, self.table)
 
     def complete(
         self, run: Run, rng: np.random.Generator, tick: Callable[[float], None] = lambda _: None
@@ -108,12 +139,22 @@ class Problem:
     def by_unit(self, completed: Completed | Filled, rng: np.random.Generator) -> Filled:
         if isinstance(completed, Filled):
             return completed
-        if completed.drawn is None:
-            raise MethodError("it gives units no actual levels.")
-        filled = deal(completed.drawn, self.table, self.units, self.model, rng)
-        return replace(filled, trace=None if completed.trace is None else completed.trace[..., 0])
+        return deal(completed, self.table, rng)
 
     def estimate(self, completed: Completed | Filled, inference: Inference) -> Estimates:
         if isinstance(completed, Filled):
             return on_units.estimate(completed, inference)
         return on_counts.estimate(completed.rows, self.table.model, inference)
+
+
+def apply_together(
+    problems: Sequence[Problem], run: Run, rng: np.random.Generator
+) -> list[CompletedData | MethodError]:
+    """Run a method on many simulated trials of one design. A trial that fails gives its error."""
+    results: list[CompletedData | MethodError] = []
+    for problem in problems:
+        try:
+            results.append(problem.apply(run, rng))
+        except MethodError as error:
+            results.append(error)
+    return results

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rctimpute.completed import Model
+from rctimpute.completed import Completed, Model
 from rctimpute.counts import Counts, Ints, Pattern, missing_axes
+from rctimpute.errors import MethodError
 from rctimpute.estimation.design import on_cells
 from rctimpute.estimation.families import FAMILIES
 from rctimpute.units import Filled, UnitModel, Units
@@ -58,18 +59,20 @@ def why_no_table(units: Units, model: UnitModel) -> str | None:
 
 
 @dataclass(frozen=True)
-class Table:
-    """It has an axis per incomplete covariate, then one for all the complete ones.
+class Tally:
+    """One trial as counts, with an axis per incomplete covariate and one for all the others.
 
     That last axis runs over the combinations that occur, so complete covariates cost little.
     """
 
+    units: Units
+    unit_model: UnitModel
     counts: Counts
     model: Model
     profiles: dict[Pattern, tuple[Ints, Ints]]  # the units of each pattern, and their flat cells
 
 
-def tally(units: Units, model: UnitModel) -> Table:
+def tally(units: Units, model: UnitModel) -> Tally:
     incomplete = [units.covariates[index] for index in units.incomplete]
     combination, example = _complete_combinations(units)
     levels = (*(column.size for column in incomplete), len(example))
@@ -90,7 +93,7 @@ def tally(units: Units, model: UnitModel) -> Table:
     grid = np.indices((*levels, 2), sparse=True)
     axes = dict(zip(units.incomplete, grid, strict=False))
     codes = [axes.get(i, c.codes[example][grid[-2]]) for i, c in enumerate(units.covariates)]
-    return Table(counts, on_cells(model, [*codes, grid[-1]], levels), profiles)
+    return Tally(units, model, counts, on_cells(model, [*codes, grid[-1]], levels), profiles)
 
 
 def _observed_shape(pattern: Pattern, levels: tuple[int, ...]) -> tuple[int, ...]:
@@ -102,14 +105,11 @@ def _count(pattern: Pattern, cells: Ints, levels: tuple[int, ...]) -> Ints:
     return np.bincount(cells, minlength=math.prod(shape)).reshape(*shape, 1)
 
 
-def deal(
-    drawn: dict[Pattern, Ints],
-    table: Table,
-    units: Units,
-    model: UnitModel,
-    rng: np.random.Generator,
-) -> Filled:
-    """Units with the same profile are exchangeable, so they get its completions at random."""
+def deal(completed: Completed, table: Tally, rng: np.random.Generator) -> Filled:
+    """Give each unit a completion of its profile, at random, since such units are exchangeable."""
+    drawn, units = completed.drawn, table.units
+    if drawn is None:
+        raise MethodError("it gives units no actual levels.")
     imputations = max((counts.shape[-2] for counts in drawn.values()), default=1)
     incomplete = units.incomplete
     lacking = {index: np.flatnonzero(units.covariates[index].missing) for index in incomplete}
@@ -125,4 +125,5 @@ def deal(
             levels = np.unravel_index(drawn_cells, completions.shape)[-len(axes) :]
             for index, level in zip((incomplete[axis] for axis in axes), levels, strict=True):
                 draws[index][imputation, np.searchsorted(lacking[index], shuffled)] = level
-    return Filled(units, model, draws)
+    trace = None if completed.trace is None else completed.trace[..., 0]
+    return Filled(units, table.unit_model, draws, trace=trace, sampling=completed.sampling)

@@ -68,7 +68,7 @@ class Runner:
             raise InputError("Completed data come from one method. Name it, such as 'MI-RY'.")
         name = choose(method or methods[0], methods, "analyzed method")
         restriction = choose(restriction or restrictions[0], restrictions, "analyzed restriction")
-        return long_form(self.trial, self.filled(name, restriction))
+        return long_form(self.trial, self.filled(name, restriction), self.options.formula.response)
 
     def _interval(self, name: str) -> str:
         method = METHODS[name]

@@ -25,6 +25,7 @@ class Family(ABC):
     coefficient: ClassVar[str]  # what the treatment's coefficient is
     ratio: ClassVar[str | None] = None  # what its exponential is
     marginal: ClassVar[tuple[str, ...]] = ()  # the standardized difference, and any log ratio
+    marginal_ratio: ClassVar[str | None] = None  # what the exponential of that log ratio is
     holds: ClassVar[Literal["two levels", "ordered levels", "numbers", "times"]] = "numbers"
     expects: ClassVar[str] = "numbers"  # the values that `allows` allows
     shift: ClassVar[str | None] = None  # what `shifted` moves; None if it is never imputed
@@ -43,7 +44,7 @@ class Family(ABC):
         self.outcome = outcome
         self.y = outcome.values[None]  # (batch or 1, unit)
         self.observed = outcome.values[~outcome.missing]
-        self.offset = 0.0 if outcome.offset is None else outcome.offset
+        self.offset: Floats | float = 0.0 if outcome.offset is None else outcome.offset
 
     def completed(self, values: Floats) -> Self:
         """The same family, on outcomes with axes (batch, unit) that have been imputed."""

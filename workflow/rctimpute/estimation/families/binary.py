@@ -16,6 +16,7 @@ class Binary(Canonical):
     coefficient = "log odds ratio"
     ratio = "odds ratio"
     marginal = (RISK_DIFFERENCE, LOG_RISK_RATIO)
+    marginal_ratio = "risk ratio"
     holds = "two levels"
     shift = "log odds"
     takes_firth = True

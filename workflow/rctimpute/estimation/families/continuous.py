@@ -19,6 +19,7 @@ class Continuous(Canonical):
     coefficient = "difference in means"
     marginal = ("mean difference",)
     shift = "value"
+    takes_offset = True
     robust = True
     estimates_dispersion = True
     drawn_with = {"residual_sd": 1.0}
@@ -27,6 +28,7 @@ class Continuous(Canonical):
         super().__init__(outcome)
         # In standard deviations, no tolerance or prior depends on the outcome's unit.
         self.scale = float(self.observed.std()) or 1.0
+        self.offset = self.offset / self.scale
 
     @staticmethod
     def draw(predictor: Floats, given: Mapping[str, Any], rng: np.random.Generator) -> Drawn:
@@ -48,7 +50,7 @@ class Continuous(Canonical):
         return -((y - predictor) ** 2) / 2
 
     def dispersion(self, predictor: Floats, rank: Floats | int) -> Floats:
-        squares = ((self.y / self.scale - predictor) ** 2).sum(axis=1)
+        squares = ((self.y / self.scale - self.offset - predictor) ** 2).sum(axis=1)
         return squares / np.maximum(predictor.shape[1] - rank, 1)
 
     def for_sampling(self, arm: Ints) -> Family:
@@ -69,7 +71,7 @@ class _ByArm(Continuous):
         self.precision = np.ones((1, len(arm)))
 
     def derivatives(self, design: Stacked, theta: Floats) -> Derivatives:
-        residuals = self.y / self.scale - design.times(theta)
+        residuals = self.y / self.scale - self.offset - design.times(theta)
         weights = np.broadcast_to(self.precision, residuals.shape)
         return (
             -(weights * residuals**2).sum(axis=1) / 2,
@@ -81,7 +83,7 @@ class _ByArm(Continuous):
         """The information changes with every draw of the variances."""
 
     def density(self, predictor: Floats, theta: Floats, rng: np.random.Generator) -> Density:
-        y = self.y / self.scale
+        y = self.y / self.scale - self.offset
         squares = (y - predictor) ** 2
         pooled = squares.mean(axis=1, keepdims=True) + 1e-8
         sums = squares @ self.members + _BORROWED * pooled

@@ -15,6 +15,7 @@ class Count(Canonical):
     coefficient = "log rate ratio"
     ratio = "rate ratio"
     marginal = ("rate difference", "log rate ratio")
+    marginal_ratio = "rate ratio"
     expects = "whole numbers from 0"
     shift = "log rate"
     log_linear = True

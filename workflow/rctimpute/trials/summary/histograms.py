@@ -24,12 +24,20 @@ def histograms(units: Units, outcome: Column, completed: Completed | Filled) -> 
         for index, drawn in completed.draws.items()
     ]
     if completed.outcomes is not None:
-        values = np.arange(outcome.size) if outcome.values is None else outcome.values
-        drawn, arms = np.searchsorted(values, completed.outcomes), units.arm.codes
-        for arm in np.unique(arms[outcome.missing]):
-            imputed = _tally(outcome, drawn[:, arms[outcome.missing] == arm])
-            found.append(_histogram(outcome.take(arms == arm), imputed, units.arm.labels[arm]))
+        found += _of_outcome(outcome, units.arm, completed.outcomes)
     return found
+
+
+def _of_outcome(outcome: Column, arms: Column, imputed: Floats) -> Iterator[Histogram]:
+    if outcome.values is None:
+        drawn = imputed.astype(np.int64)
+    else:  # An imputed number need not be one that was observed.
+        values = np.union1d(outcome.values, imputed)
+        codes = np.append(np.searchsorted(values, outcome.values), -1)[outcome.codes]
+        outcome, drawn = Column(outcome.name, codes, values=values), values.searchsorted(imputed)
+    for arm in np.unique(arms.codes[outcome.missing]):
+        own = _tally(outcome, drawn[:, arms.codes[outcome.missing] == arm])
+        yield _histogram(outcome.take(arms.codes == arm), own, arms.labels[arm])
 
 
 def _from_counts(units: Units, completed: Completed) -> Iterator[Histogram]:
