@@ -79,7 +79,7 @@ SURVIVAL = {"model": "Surv(y, event) ~ x + t"}
         ("survival", None, {"model": "Surv(y, event) ~ t + cluster(g)"}, "give `cluster='g'`"),
         ("survival", None, {"model": "Surv(y, event) ~ t + strata(g)"}, "not supported"),
         ("continuous", None, {"firth": True}, "not available for linear"),
-        ("continuous", None, {"model": "y ~ t + offset(z)", "family": "continuous"}, "has offset"),
+        ("binary", None, {"model": "y ~ t + offset(z)", "family": "binary"}, "has offset"),
     ],
 )
 def test_bad_input_is_named(family, change, options, message):

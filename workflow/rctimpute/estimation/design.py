@@ -20,6 +20,23 @@ from rctimpute.units import ARM, Column, Kind, Meaning, Piece, Product, UnitMode
 INTERCEPT = "Intercept"
 _ALIAS = re.compile(r"v(\d+)(?:\[(?:T\.)?(\d+)\])?")
 
+Layout = Sequence[Sequence[tuple[int, int | None]]]
+"""Each column as pairs: a factor's place among those of the terms, and its level if it has any."""
+
+
+def column_layout(terms: Sequence[Term], variables: Sequence[Column]) -> Layout:
+    """Which columns the terms expand to. The result is fit for JSON."""
+    sizes = {column.name: column.size * column.named_by_level for column in variables}
+    factors = list(dict.fromkeys(factor for term in terms for factor in term))
+    levels = tuple(sizes[factor.name] for factor in factors)
+    numbered = tuple(tuple(map(factors.index, term)) for term in terms)
+    if (size := _size(numbered, levels)) > MOST_COEFFICIENTS:
+        raise InputError(
+            f"The model has at least {size:,} coefficients, and the limit is {MOST_COEFFICIENTS}. "
+            "Use fewer interactions, or merge levels."
+        )
+    return _contrasts(numbered, levels)
+
 
 def build_model(
     terms: Sequence[Term],
@@ -28,26 +45,21 @@ def build_model(
     marginal: bool = False,
     modifier: str | None = None,
     absorbed: Collection[str] = (),
+    layout: Layout | None = None,
 ) -> UnitModel:
     """The model in treatment contrasts. `variables` are the covariates, and then the arm.
 
     A Cox model's strata stand for every term that is made of the `absorbed` variables alone.
+    Given the `layout` of `column_layout`, this is quick and imports nothing.
     """
     place = {column.name: index for index, column in enumerate(variables[:-1])}
     place[variables[ARM].name] = ARM
     factors = list(dict.fromkeys(factor for term in terms for factor in term))
     columns = [variables[place[factor.name]] for factor in factors]
-    levels = tuple(column.size * column.named_by_level for column in columns)
-    numbered = tuple(tuple(map(factors.index, term)) for term in terms)
-    if (size := _size(numbered, levels)) > MOST_COEFFICIENTS:
-        raise InputError(
-            f"The model has at least {size:,} coefficients, and the limit is {MOST_COEFFICIENTS}. "
-            "Use fewer interactions, or merge levels."
-        )
     kind = FAMILIES[family]
     coded = [
         product
-        for product in _contrasts(numbered, levels)
+        for product in layout or column_layout(terms, variables)
         if kind.intercept or any(factors[i].name not in absorbed for i, _ in product)
     ]
     products = [
@@ -70,7 +82,7 @@ def build_model(
     }
 
     # As in R, arm:x compares the arms' slopes only if the model has x without the arm too.
-    present = set(map(frozenset, numbered))
+    present = {frozenset(map(factors.index, term)) for term in terms}
     rests = (frozenset(i for i, _ in each if place[factors[i].name] != ARM) for each in coded)
     meanings = [
         _meaning(product, rest in present, products, kind)
@@ -113,10 +125,8 @@ def _size(terms: tuple[tuple[int, ...], ...], levels: tuple[int, ...]) -> int:
 
 
 @cache
-def _contrasts(
-    terms: tuple[tuple[int, ...], ...], levels: tuple[int, ...]
-) -> list[list[tuple[int, int | None]]]:
-    """Each column as its factors and their levels. A factor with 0 levels is one column."""
+def _contrasts(terms: tuple[tuple[int, ...], ...], levels: tuple[int, ...]) -> Layout:
+    """R's treatment contrasts. A factor with 0 levels is one column."""
     import formulaic  # slow to import, and most jobs are handed their model
     import pandas as pd
 

@@ -26,7 +26,7 @@ class Survival(Family):
     holds = "times"
     expects = "times from 0"
     intercept = False
-    drawn_with = {"follow_up": 1.0}
+    drawn_with = {"follow_up": 1.0, "hazard_shape": 1.0}
 
     def __init__(self, outcome: Outcome) -> None:
         super().__init__(outcome)
@@ -49,8 +49,10 @@ class Survival(Family):
 
     @staticmethod
     def draw(predictor: Floats, given: Mapping[str, Any], rng: np.random.Generator) -> Drawn:
-        """The hazard is constant, and everybody is censored at the end of the follow-up."""
-        time = rng.exponential(np.exp(-np.clip(predictor, -100, 100)))
+        """Weibull times, which are censored at the end of the follow-up."""
+        time = rng.exponential(np.exp(-np.clip(predictor, -100, 100))) ** (
+            1 / given["hazard_shape"]
+        )
         return np.minimum(time, given["follow_up"]), 1.0 * (time < given["follow_up"])
 
     def start(self, columns: int) -> Floats:
