@@ -4,12 +4,12 @@ import json
 import pandas as pd
 import pytest
 from matplotlib.figure import Figure
-from rctimpute.render.trial_tables import printed_tables
 
 import rctimpute
 from rctimpute.cli import main
 from rctimpute.render.formats import to_latex_file
 from rctimpute.render.trial_figures import trial_figure
+from rctimpute.render.trial_tables import printed_tables
 from rctimpute.trials.findings import Findings
 from released.calls import CALLS, MODEL, dense_trial
 from released.recorded import V1, assert_columns_start_with, assert_estimates, assert_includes

@@ -1,10 +1,14 @@
 """`analyze`, and the object that it returns."""
 
 import warnings
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import fields
+from functools import wraps
 from html import escape
+from inspect import cleandoc
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ParamSpec
 
 import pandas as pd
 from tqdm import tqdm
@@ -15,11 +19,13 @@ from rctimpute.render.trial import tables as trial_tables
 from rctimpute.trials.analysis import gather
 from rctimpute.trials.findings import Findings
 from rctimpute.trials.fit import Runner
-from rctimpute.trials.options import Options
+from rctimpute.trials.options import TRIAL_METHODS, Level, Options, check_keywords
 from rctimpute.trials.prepare import prepare
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_P = ParamSpec("_P")
 
 
 class Analysis:
@@ -43,7 +49,7 @@ class Analysis:
 
     def plot(self) -> "Figure":
         """A forest plot, and below it the sensitivity analysis if there is one."""
-        from rctimpute.render import trial_figures  # matplotlib is slow to import
+        from rctimpute.render.trial import figures as trial_figures  # matplotlib is slow to import
 
         if notice := trial_figures.figure_lettering(self._findings).notice:
             warnings.warn(notice, stacklevel=2)
@@ -100,31 +106,93 @@ class Analysis:
         )
 
 
+def _with_options(function: Callable[_P, Analysis]) -> Callable[_P, Analysis]:
+    """Adds each option's help to the docstring, and suggests the name of a misspelt keyword."""
+
+    @wraps(function)
+    def checked(*arguments: _P.args, **keywords: _P.kwargs) -> Analysis:
+        check_keywords(Options, keywords.keys() - {"data"})
+        return function(*arguments, **keywords)
+
+    declared = {each.name: each.metadata for each in fields(Options) if each.metadata}
+    lines = [
+        f"    {name}: {about['help'][0].upper()}{about['help'][1:].rstrip('.')}"
+        + (f" {tuple(about['choices'])}." if about["choices"] else ".")
+        for name, about in declared.items()
+    ]
+    checked.__doc__ = "\n".join([cleandoc(function.__doc__ or ""), "", "Keyword Args:", *lines])
+    return checked
+
+
+@_with_options
 def analyze(
     data: pd.DataFrame | str | PathLike[str] | Any,
     model: str,
     *,
     treatment: str,
     sheet: str | None = None,
-    **options: Any,
+    where: Sequence[str] | Mapping[str, Any] = (),
+    missing: Sequence[Level] = (),
+    missing_in: Mapping[str, Sequence[Level]] | None = None,
+    not_missing: Sequence[Level] = (),
+    blank: Mapping[str, Level] | None = None,
+    decimal: str | None = None,
+    treated: Level | None = None,
+    control: Level | None = None,
+    event: Sequence[Level] | Level | None = None,
+    reference: Mapping[str, Level] | None = None,
+    bins: Mapping[str, int | Sequence[float]] | None = None,
+    family: str | None = None,
+    order: Sequence[Level] = (),
+    se: str | None = None,
+    cluster: str | None = None,
+    impute_outcome: bool = False,
+    auxiliary: Sequence[str] = (),
+    outcome_shift: Mapping[Any, Sequence[float]] | None = None,
+    methods: Sequence[str] = TRIAL_METHODS,
+    restrictions: Sequence[str] = ("icin", "mar"),
+    imputation_model: str = "auto",
+    imputations: int = 100,
+    seed: int = 1,
+    method_options: Mapping[str, Mapping[str, Any]] | None = None,
+    confidence: float = 0.95,
+    firth: bool = False,
+    interval: str | None = None,
+    degrees_of_freedom: str = "barnard-rubin",
+    marginal: bool = False,
+    modifier: str | None = None,
+    sensitivity: str | Mapping[str, Any] | None = None,
 ) -> Analysis:
     """Estimate a treatment's effect when baseline covariates are missing.
 
     Args:
-        data: A data frame with one row per unit, or the path of a file that has them.
+        data: A data frame with one row per participant, or the path of a file that has them.
         model: A formula such as ``"y ~ x1 + x2 + t + t:x2"``.
         treatment: The column that holds the arms.
-        sheet: The sheet to read, if the file is a workbook.
-        **options: Such as ``methods``, ``family``, ``control``, ``cluster`` or ``marginal``.
-            docs/trials.md lists them all.
+
+    Returns:
+        An `Analysis`. Print it for the tables, or call its `to_frame`, `plot` or `report`.
 
     Raises:
         InputError: The data, the model or an option cannot be used.
         MethodError: None of the methods could be computed.
+
+    Example:
+        A made-up trial in which the effect is 1, and a fifth of the ages are missing:
+
+        >>> import numpy as np, pandas as pd, rctimpute
+        >>> rng = np.random.default_rng(1)
+        >>> trial = pd.DataFrame({"arm": [0, 1] * 100, "age": rng.normal(60, 10, 200)})
+        >>> trial["score"] = trial["arm"] + trial["age"] / 10 + rng.normal(size=200)
+        >>> trial.loc[:39, "age"] = np.nan
+        >>> analysis = rctimpute.analyze(
+        ...     trial, "score ~ arm + age", treatment="arm", methods=["Indicator", "CCA"]
+        ... )
+        >>> analysis.to_frame().query("term == 'arm'")[["method", "n"]].values.tolist()
+        [['Indicator', 200], ['CCA', 160]]
     """
-    settled = Options.from_keywords(
-        {"model": model, "treatment": treatment, "sheet": sheet, **options}
-    )
+    keywords = {key: value for key, value in locals().items() if key != "data"}
+    settled = Options.from_keywords(keywords)
     runner = Runner(prepare(data, settled), settled)
     layout = "{percentage:3.0f}% {bar} {elapsed} {desc:<16}"
     # It shows only in a terminal, and only once the run has proved long.

@@ -15,6 +15,10 @@ $defs:
       treatment: {type: string}
       methods: {$ref: "config.schema.yaml#/$defs/names"}
       restrictions: {type: array, minItems: 1, items: {$ref: "config.schema.yaml#/$defs/restriction"}}
+      where:
+        type: [string, array, object]
+        items: {type: string}
+        additionalProperties: {$ref: "config.schema.yaml#/$defs/labels"}
       missing: {$ref: "config.schema.yaml#/$defs/labels"}
       missing_in: {$ref: "config.schema.yaml#/$defs/where"}
       not_missing: {$ref: "config.schema.yaml#/$defs/labels"}
@@ -33,11 +37,12 @@ $defs:
         maxProperties: 1
         additionalProperties: {type: [number, array], items: {type: number}}
       treated: {$ref: "config.schema.yaml#/$defs/label"}
-      event: {$ref: "config.schema.yaml#/$defs/label"}
+      event: {$ref: "config.schema.yaml#/$defs/labels", description: "Put quotes around Yes or No."}
       reference: {type: object, additionalProperties: {$ref: "config.schema.yaml#/$defs/label"}}
       bins: {type: object, additionalProperties: {type: [integer, array], items: {type: number}}}
       imputations: {$ref: "config.schema.yaml#/$defs/imputations"}
       seed: {type: integer, minimum: 0}
+      confidence: {type: number}
       firth: {type: boolean}
       interval: {$ref: "config.schema.yaml#/$defs/interval"}
       degrees_of_freedom: {$ref: "config.schema.yaml#/$defs/degrees_of_freedom"}

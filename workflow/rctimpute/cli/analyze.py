@@ -4,9 +4,10 @@ import argparse
 import json
 import sys
 from collections.abc import Iterator
+from pathlib import Path
 
 from rctimpute.api import analyze
-from rctimpute.cli.arguments import analysis_keywords
+from rctimpute.cli.arguments import settle
 from rctimpute.errors import InputError, MethodError
 from rctimpute.files import csv_text, write_csv
 from rctimpute.render import formats
@@ -19,58 +20,57 @@ _OUTPUTS = {"completed": [".csv"], "plot": [".pdf", ".png", ".svg"], "report": [
 
 
 def run(arguments: argparse.Namespace) -> None:
-    keywords = analysis_keywords(arguments)
-    options = Options.from_keywords(keywords)
-    _check_outputs(arguments, len(options.methods))
-    analysis = analyze(arguments.file, sheet=arguments.sheet, **keywords)
+    keywords, overruled = settle(arguments)
+    layout = keywords.pop("format", "table")
+    outputs = {key: keywords.pop(key) for key in _OUTPUTS if key in keywords}
+    _check_outputs(outputs, arguments.file, len(Options.from_keywords(keywords).methods))
+    analysis = analyze(arguments.file, **keywords)
     findings = analysis._findings
+    findings.warnings[:0] = overruled
     print(trial_tables.preamble(findings), file=sys.stderr, flush=True)
-    text = _formatted(findings, arguments.format)
+    text = _formatted(findings, layout)
     encoding = sys.stdout.encoding or "utf-8"
     print(text.encode(encoding, "backslashreplace").decode(encoding), end="", flush=True)
     if cautions := trial_tables.cautions_text(findings):
         print(f"\n{cautions}", end="", file=sys.stderr)
     with writing():
-        if arguments.completed:
-            write_csv(arguments.completed, analysis.completed(), missing="NA")
+        if path := outputs.get("completed"):
+            write_csv(path, analysis.completed(), missing="NA")
             drawn = run_name(*findings.estimates.iloc[0][["method", "restriction"]])
             print(
-                f"Wrote the data sets of {drawn} to {arguments.completed}. R orders levels "
+                f"Wrote the data sets of {drawn} to {path}. R orders levels "
                 "alphabetically: relevel to match the arm, event and references above.",
                 file=sys.stderr,
             )
-        for notice in filter(None, dict.fromkeys(_draw(findings, arguments))):
+        for notice in filter(None, dict.fromkeys(_draw(findings, outputs))):
             print(formats.wrap(f"Warning: {notice}", "  "), file=sys.stderr)
     if not findings.has_effect:
         raise MethodError("No method gave a finite estimate of the treatment's effect. See above.")
 
 
-def _draw(findings: Findings, arguments: argparse.Namespace) -> Iterator[str]:
-    """Yields what each file has to say of missing glyphs. matplotlib is slow to import."""
-    if arguments.plot:
+def _draw(findings: Findings, outputs: dict[str, Path]) -> Iterator[str]:
+    """Writes the plot and the report, and yields their notices. matplotlib is slow to import."""
+    if "plot" in outputs:
         from rctimpute.render import style
         from rctimpute.render.trial import figures as trial_figures
 
-        style.save(trial_figures.trial_figure(findings), [arguments.plot])
+        style.save(trial_figures.trial_figure(findings), [outputs["plot"]])
         yield trial_figures.figure_lettering(findings).notice
-    if arguments.report:
+    if "report" in outputs:
         from rctimpute.render.trial.report.document import write_report
 
-        yield write_report(findings, arguments.report)
+        yield write_report(findings, outputs["report"])
 
 
-def _check_outputs(arguments: argparse.Namespace, methods: int) -> None:
-    if arguments.completed and methods > 1:
+def _check_outputs(outputs: dict[str, Path], file: Path, methods: int) -> None:
+    if "completed" in outputs and methods > 1:
         raise InputError("--completed writes one method's data sets. Give --method just once.")
-    for flag, suffixes in _OUTPUTS.items():
-        if path := getattr(arguments, flag):
-            check_destination(path, f"--{flag}", suffixes, arguments.file)
-    if (
-        arguments.plot
-        and arguments.report
-        and arguments.plot.resolve() == arguments.report.resolve()
-    ):
-        raise InputError(f"--plot and --report both name {arguments.plot}. Give each its own file.")
+    for key, path in outputs.items():
+        check_destination(path, f"--{key}", _OUTPUTS[key], file)
+    if len({path.resolve() for path in outputs.values()}) < len(outputs):
+        raise InputError(
+            f"--plot and --report both name {outputs['plot']}. Give each its own file."
+        )
 
 
 def _formatted(findings: Findings, kind: str) -> str:

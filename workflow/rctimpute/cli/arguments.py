@@ -2,11 +2,14 @@
 
 import argparse
 import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import Field, fields
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args, get_origin
 
-from rctimpute.errors import InputError
-from rctimpute.methods.registry import METHODS
+from rctimpute.errors import InputError, listing
+from rctimpute.option_names import called_by, option
+from rctimpute.trials.options import Options, Sensitivity
 
 
 def _pair(text: str) -> tuple[str, str]:
@@ -76,115 +79,115 @@ def _scalar(text: str) -> Any:
     return text
 
 
+_PARSERS = {"bins": _bins, "outcome_shift": _grid, "sensitivity.odds_ratios": _numbers}
+_OUTPUTS = {
+    "completed": ("FILE", "write the completed data sets as CSV"),
+    "plot": ("FILE", "write a forest plot as PDF, PNG or SVG"),
+    "report": ("FILE.pdf", "write a report on the whole analysis"),
+}
+DECLARED: dict[str, Field[Any]] = {
+    prefix + each.name: each
+    for prefix, kind in (("", Options), ("sensitivity.", Sensitivity))
+    for each in fields(kind)
+    if each.metadata
+}
+
+
+def flag(key: str) -> str:
+    with called_by("flag"):
+        return option(key)
+
+
+def _collection(key: str) -> type | None:
+    """Sequence or Mapping if the option's flag may be repeated, and else None."""
+    if key not in DECLARED or key.startswith("sensitivity"):
+        return None
+    kind = DECLARED[key].type
+    return next(
+        (x for x in map(get_origin, (kind, *get_args(kind))) if x in (Sequence, Mapping)), None
+    )
+
+
+def _settings(key: str) -> dict[str, Any]:
+    """What argparse needs to know of a declared option. Every flag keeps all that it is given."""
+    about, kind, collection = DECLARED[key].metadata, DECLARED[key].type, _collection(key)
+    if kind is bool:
+        return {"action": "append_const", "const": True, "help": about["help"]}
+    default, choices = about["default"], list(about["choices"])
+    shown = ", ".join(map(str, default)) if isinstance(default, tuple) else default
+    text = about["help"] + (f": {' | '.join(choices)}" if choices else "")
+    if default:
+        text += f" (default: {'all' if default == tuple(choices) else shown})"
+    plain = _pair if collection is Mapping else kind if kind in (int, float) else str
+    several = {"action": "extend", "nargs": "+"} if about["value"].endswith("...") else {}
+    return {
+        "action": "append",
+        "type": _PARSERS.get(key, plain),
+        "metavar": about["value"].removesuffix("..."),
+        "help": "* " * bool(collection) + text.replace("%", "%%"),
+    } | several
+
+
 def add_analyze_arguments(parser: argparse.ArgumentParser) -> None:
-    many: dict[str, Any] = {"action": "append", "default": []}
-    methods = ", ".join(name for name, method in METHODS.items() if not method.before_deletion)
     parser.usage = '%(prog)s FILE --model "y ~ x1 + x2 + t" --treatment t [options]'
-    add = parser.add_argument
+    parser.epilog = "A flag marked * may be repeated."
+    add: Any = parser.add_argument
     add("file", type=Path, metavar="FILE", help="CSV, a workbook, Stata, SPSS, SAS, R or Parquet")
-    add("--model", required=True, help='a formula such as "y ~ x1 + x2 + t + t:x2"')
-    add("--treatment", required=True, metavar="COLUMN", help="the column with the arms")
-
-    add = parser.add_argument_group("reading the data (* may be repeated)").add_argument
-    add("--missing", metavar="CODE", help="* a code for missing, besides blank, NA and .", **many)
-    add("--missing-in", type=_pair, metavar="COLUMN=CODE", help="* the same for one column", **many)
-    add("--not-missing", metavar="CODE", help="* a code, such as NA, that is a real level", **many)
-    add("--blank", type=_pair, metavar="COLUMN=LEVEL", help="* what a blank cell means", **many)
-    add("--decimal", metavar="MARK", help=". or , where a column does not show which")
-    add("--treated", metavar="LEVEL", help="the arm that counts as treated")
-    add("--control", metavar="LEVEL", help="the arm that the others are compared with")
-    add("--event", metavar="LEVEL", help="the outcome that counts as the event")
-    add("--reference", type=_pair, metavar="COLUMN=LEVEL", help="* a reference level", **many)
-    add("--bins", type=_bins, metavar="COLUMN=BINS", help="* 4 equal groups, or cuts 50,70", **many)
-    add("--sheet", help="the sheet of a workbook")
-
-    add = parser.add_argument_group("the outcome").add_argument
-    several: dict[str, Any] = {"action": "extend", "nargs": "+", "default": []}
-    add("--family", metavar="KIND", help="binary, continuous, count, ordinal or survival")
-    add("--order", metavar="LEVEL", help="an ordinal outcome's levels, lowest first", **several)
-    add("--se", metavar="KIND", help="model or robust (default for continuous and count)")
-    add("--cluster", metavar="COLUMN", help="give cluster-robust standard errors")
-    add("--impute-outcome", action="store_true", help="keep rows without one, in the MI methods")
-    add("--auxiliary", metavar="COLUMN", help="columns that help to impute it", **several)
-    add(
-        "--outcome-shift",
-        type=_grid,
-        metavar="LEVEL=0,1,2",
-        help="move one arm's imputations",
-        **many,
-    )
-
-    add = parser.add_argument_group("methods").add_argument
-    add("--method", metavar="M", help=f"* {methods} (default: all)", **many)
-    add("--restriction", metavar="R", help="* icin, mar, mar-onestep (default: icin, mar)", **many)
-    add("--imputation-model", metavar="KIND", help="auto (default), saturated or chained")
-    add("--imputations", type=int, metavar="M", help="default: 100")
-    add("--seed", type=int, metavar="S", help="default: 1")
-    add("--method-option", type=_pair, metavar="M.NAME=VALUE", help="* as MI-RY.thin=100", **many)
-    add("--firth", action="store_true", help="use Firth's penalty, which cures separation")
-    add("--interval", metavar="KIND", help="wald or profile, for single fits")
-    add("--degrees-of-freedom", metavar="RULE", help="barnard-rubin (default) or rubin")
-    add(
-        "--marginal",
-        action="store_true",
-        help="add standardized effects, such as the risk difference",
-    )
-    add("--modifier", metavar="COLUMN", help="add them within this covariate's levels too")
-
-    add = parser.add_argument_group("sensitivity analysis").add_argument
-    add("--sensitivity", metavar="COLUMN", help="let its missingness depend on its own value")
-    add("--sensitivity-odds-ratios", type=_numbers, metavar="LIST", help="default: 0.125 to 8")
-    add("--sensitivity-level", metavar="LEVEL", help="default: all but the reference")
-    add("--sensitivity-method", metavar="M", help="default: MI-NRY")
-    add("--sensitivity-term", metavar="TERM", help="default: the treatment")
-
+    needed = {"action": "append", "required": True}
+    add("--model", help='a formula such as "y ~ x1 + x2 + t + t:x2"', **needed)
+    add("--treatment", metavar="COLUMN", help="the column with the arms", **needed)
+    titles = dict.fromkeys(each.metadata["group"] for each in DECLARED.values())
+    groups = {title: parser.add_argument_group(title) for title in titles}
+    for key, each in DECLARED.items():
+        groups[each.metadata["group"]].add_argument(flag(key), dest=key, **_settings(key))
     add = parser.add_argument_group("output").add_argument
     formats = ("table", "csv", "json", "latex")
-    add("--format", choices=formats, default="table", help="csv and json list every term")
-    add("--completed", type=_output, metavar="FILE", help="write the completed data sets as CSV")
-    add("--plot", type=_output, metavar="FILE", help="write a forest plot as PDF, PNG or SVG")
-    add("--report", type=_output, metavar="FILE.pdf", help="write a report on the whole analysis")
+    add("--format", action="append", choices=formats, help="csv and json list every term")
+    for key, (value, text) in _OUTPUTS.items():
+        add(flag(key), action="append", type=_output, metavar=value, help=text)
 
 
-def analysis_keywords(arguments: argparse.Namespace) -> dict[str, Any]:
-    given = vars(arguments)
-    same = ["model", "treatment", "missing", "treated", "event", "imputations", "seed", "firth"]
-    same += ["interval", "degrees_of_freedom", "marginal", "modifier", "not_missing", "decimal"]
-    same += [
-        "imputation_model",
-        "family",
-        "control",
-        "se",
-        "cluster",
-        "impute_outcome",
-        "auxiliary",
-    ]
-    others = [*arguments.auxiliary, arguments.cluster or ""]
-    codes, reference, blank = (
-        _by_column(given[key], arguments.model, others)
-        for key in ("missing_in", "reference", "blank")
-    )
-    missing_in: dict[str, list[str]] = {}
-    for column, code in codes:
-        missing_in.setdefault(column, []).append(code)
-    method_options: dict[str, dict[str, Any]] = {}
-    for name, value in arguments.method_option:
-        method, dot, option = name.partition(".")
+def _overruled(name: str, values: list[Any]) -> Iterator[str]:
+    if any(value != values[-1] for value in values):
+        yield (
+            f"{name} was given more than once: {listing(values)}. Only the last counts. "
+            "Give it once."
+        )
+
+
+def settle(arguments: argparse.Namespace) -> tuple[dict[str, Any], list[str]]:
+    """The value of each flag that was given, by its key, and a warning for each that was lost."""
+    given = {key: values for key, values in vars(arguments).items() if isinstance(values, list)}
+    names = [*given.get("auxiliary", []), *given.get("cluster", [])]
+    found: dict[str, Any] = {}
+    warnings: list[str] = []
+    for key, values in given.items():
+        if _collection(key) is Sequence:
+            found[key] = _levels(values[0]) if key == "order" and len(values) == 1 else values
+        elif _collection(key) is Mapping:
+            by_name: dict[str, list[Any]] = {}
+            pairs = values if key in _PARSERS else _by_column(values, given["model"][-1], names)
+            for name, value in pairs:
+                by_name.setdefault(name, []).append(value)
+            found[key] = by_name
+            if key != "missing_in":
+                found[key] = {name: each[-1] for name, each in by_name.items()}
+                for name, each in by_name.items():
+                    warnings += _overruled(f"{flag(key)} {name}", each)
+        else:
+            found[key] = values[-1]
+            warnings += _overruled(flag(key), values)
+    return _nested(found), warnings
+
+
+def _nested(flat: dict[str, Any]) -> dict[str, Any]:
+    """Gathers the flags of the sensitivity analysis, and each method's options, as in Python."""
+    methods: dict[str, dict[str, Any]] = {}
+    for name, value in flat.pop("method_options", {}).items():
+        method, dot, setting = name.partition(".")
         if not dot:
             raise InputError(f"--method-option {name} names no method. Write MI-RY.thin=100.")
-        method_options.setdefault(method, {})[option] = _scalar(value)
-    sensitivity = {"covariate": arguments.sensitivity} | {
-        key: given[f"sensitivity_{key}"] for key in ("odds_ratios", "level", "method", "term")
-    }
-    return {name: given[name] for name in same} | {
-        "methods": arguments.method or None,
-        "restrictions": arguments.restriction or None,
-        "missing_in": missing_in,
-        "reference": dict(reference),
-        "blank": dict(blank),
-        "order": _levels(arguments.order[0]) if len(arguments.order) == 1 else arguments.order,
-        "outcome_shift": dict(arguments.outcome_shift),
-        "bins": dict(arguments.bins),
-        "method_options": method_options,
-        "sensitivity": sensitivity if any(v is not None for v in sensitivity.values()) else None,
-    }
+        methods.setdefault(method, {})[setting] = _scalar(value)
+    keys = [key for key in flat if key.startswith("sensitivity")]
+    sensitivity = {key.partition(".")[2] or "covariate": flat.pop(key) for key in keys}
+    return flat | {"method_options": methods, "sensitivity": sensitivity or None}

@@ -1,10 +1,16 @@
-"""The options of a trial's analysis, shared by the config, the command line and Python."""
+"""The options of a trial's analysis, each declared once with its type, default and help.
+
+The flags are made from these declarations. Tests hold the keywords of `rctimpute.analyze`, the
+config's schema and the manual's tables to them.
+"""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, field, fields
+from functools import partial
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, get_origin
 
 from rctimpute.errors import InputError, suggestion
 from rctimpute.estimation.factors import unquoted
@@ -15,18 +21,24 @@ from rctimpute.methods.options import check_method_options
 from rctimpute.methods.registry import IMPUTATION_MODELS, METHODS
 from rctimpute.option_names import option
 
+Level = str | float
+"""A value of a column, as the data spell it."""
 TRIAL_METHODS = tuple(name for name, method in METHODS.items() if not method.before_deletion)
 MOST_IMPUTATIONS = 10_000
 MOST_BINS = 10
 MOST_GRID = 100
-_CHOICES: dict[str, tuple[Iterable[str], str]] = {
-    "interval": (("wald", "profile"), "interval"),
-    "degrees_of_freedom": (("barnard-rubin", "rubin"), "rule for degrees of freedom"),
-    "decimal": ((".", ","), "decimal mark"),
-    "imputation_model": (IMPUTATION_MODELS, "imputation model"),
-    "family": (FAMILIES, "family"),
-    "se": (("model", "robust"), "kind of standard error"),
-}
+
+
+def _declare(group: str, default: Any, value: str, help: str, choices: Collection[str] = ()) -> Any:
+    """An option. `value` shows what follows its flag, and ends in "..." if several words may."""
+    about = {"group": group, "default": default, "value": value, "help": help, "choices": choices}
+    return field(default_factory=partial(copy, default), metadata=about)
+
+
+_reading = partial(_declare, "reading the data")
+_outcome = partial(_declare, "the outcome")
+_method = partial(_declare, "methods")
+_sensitivity = partial(_declare, "sensitivity analysis")
 
 
 def _as_list(value: Any) -> list[Any]:
@@ -49,20 +61,26 @@ def _choose_all(values: Any, choices: Iterable[str], what: str) -> list[str]:
     return chosen
 
 
-def _from_keywords(kind: type, keywords: Mapping[str, Any]) -> Any:
+def check_keywords(kind: type, keywords: Iterable[str]) -> None:
     names = [each.name for each in fields(kind)]
-    for name in keywords.keys() - set(names):
+    for name in set(keywords) - set(names):
         raise InputError(f"There is no option {name!r}. {suggestion(name, names)}")
+
+
+def _from_keywords(kind: type, keywords: Mapping[str, Any]) -> Any:
+    check_keywords(kind, keywords)
     return kind(**{name: value for name, value in keywords.items() if value is not None})
 
 
 @dataclass
 class Sensitivity:
     covariate: str = ""
-    odds_ratios: Sequence[float] = (1 / 8, 1 / 4, 1 / 2, 1, 2, 4, 8)
-    level: Any = None
-    method: str = "MI-NRY"
-    term: str | None = None
+    odds_ratios: Sequence[float] = _sensitivity(
+        (1 / 8, 1 / 4, 1 / 2, 1, 2, 4, 8), "LIST", "the odds ratios of its being missing"
+    )
+    level: Level | None = _sensitivity(None, "LEVEL", "the level to tilt, if not all but the first")
+    method: str = _sensitivity("MI-NRY", "M", "the MI method to use")
+    term: str | None = _sensitivity(None, "TERM", "the term to follow, if not the treatment")
 
     def __post_init__(self) -> None:
         if not self.covariate:
@@ -81,59 +99,83 @@ class Sensitivity:
 class Options:
     model: str
     treatment: str
-    methods: Sequence[str] = TRIAL_METHODS
-    restrictions: Sequence[str] = ("icin", "mar")
-    missing: Sequence[Any] = ()
-    missing_in: Mapping[str, Sequence[Any]] = field(default_factory=dict)
-    not_missing: Sequence[Any] = ()
-    blank: Mapping[str, Any] = field(default_factory=dict)
-    decimal: str | None = None
-    sheet: str | None = None
-    imputation_model: str = "auto"
-    family: str | None = None
-    order: Sequence[Any] = ()
-    control: Any = None
-    se: str | None = None
-    cluster: str | None = None
-    impute_outcome: bool = False
-    auxiliary: Sequence[str] = ()
-    outcome_shift: Mapping[Any, Any] = field(default_factory=dict)
-    treated: Any = None
-    event: Any = None
-    reference: Mapping[str, Any] = field(default_factory=dict)
-    bins: Mapping[str, Any] = field(default_factory=dict)
-    imputations: int = 100
-    seed: int = 1
-    firth: bool = False
-    interval: str | None = None
-    degrees_of_freedom: str = "barnard-rubin"
-    marginal: bool = False
-    modifier: str | None = None
-    sensitivity: Any = None
-    method_options: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    sheet: str | None = _reading(None, "NAME", "the sheet of a workbook, or an R file's data frame")
+    where: Sequence[str] | Mapping[str, Any] = _reading(
+        (), "COLUMN=A,B", "keep only these rows; COLUMN!=A keeps the others"
+    )
+    missing: Sequence[Level] = _reading((), "CODE", "a code for missing, besides blank, NA and .")
+    missing_in: Mapping[str, Sequence[Level]] = _reading(
+        {}, "COLUMN=CODE", "a code for missing in one column"
+    )
+    not_missing: Sequence[Level] = _reading((), "CODE", "a code, such as NA, that is a real level")
+    blank: Mapping[str, Level] = _reading({}, "COLUMN=LEVEL", "what a blank cell means")
+    decimal: str | None = _reading(None, "MARK", "the decimal mark, where in doubt", (".", ","))
+    treated: Level | None = _reading(None, "LEVEL", "the arm that counts as treated")
+    control: Level | None = _reading(None, "LEVEL", "the arm that the others are compared with")
+    event: Sequence[Level] | Level | None = _reading(None, "LEVEL", "what counts as the event")
+    reference: Mapping[str, Level] = _reading({}, "COLUMN=LEVEL", "a covariate's reference level")
+    bins: Mapping[str, int | Sequence[float]] = _reading(
+        {}, "COLUMN=BINS", "cut a number into 4 equal groups, or at the points 50,70"
+    )
+    family: str | None = _outcome(None, "KIND", "the kind of outcome", FAMILIES)
+    order: Sequence[Level] = _outcome((), "LEVEL...", "an ordinal outcome's levels, lowest first")
+    se: str | None = _outcome(None, "KIND", "the kind of standard error", ("model", "robust"))
+    cluster: str | None = _outcome(None, "COLUMN", "the column of clusters, for robust errors")
+    impute_outcome: bool = _outcome(
+        False, "", "keep the rows without an outcome, in the MI methods"
+    )
+    auxiliary: Sequence[str] = _outcome((), "COLUMN...", "columns that help to impute the outcome")
+    outcome_shift: Mapping[Any, Sequence[float]] = _outcome(
+        {}, "LEVEL=0,1,2", "move one arm's imputed outcomes along a grid"
+    )
+    methods: Sequence[str] = _method(TRIAL_METHODS, "M", "a method to apply", TRIAL_METHODS)
+    restrictions: Sequence[str] = _method(
+        ("icin", "mar"), "R", "what the MI methods assume of missingness", RESTRICTIONS
+    )
+    imputation_model: str = _method("auto", "KIND", "the imputation model", IMPUTATION_MODELS)
+    imputations: int = _method(100, "M", "the number of imputations")
+    seed: int = _method(1, "S", "the seed of the random draws")
+    method_options: Mapping[str, Mapping[str, Any]] = _method(
+        {}, "M.NAME=VALUE", "an option of one method, such as MI-RY.thin=100"
+    )
+    confidence: float = _method(0.95, "LEVEL", "the confidence level of every interval")
+    firth: bool = _method(False, "", "use Firth's penalty, which cures separation")
+    interval: str | None = _method(None, "KIND", "a single fit's interval", ("wald", "profile"))
+    degrees_of_freedom: str = _method(
+        "barnard-rubin", "RULE", "the rule for a pooled estimate", ("barnard-rubin", "rubin")
+    )
+    marginal: bool = _method(False, "", "add standardized effects, such as the risk difference")
+    modifier: str | None = _method(None, "COLUMN", "add them within this covariate's levels too")
+    sensitivity: Any = _sensitivity(
+        None, "COLUMN", "let this covariate's missingness depend on its own value"
+    )
 
     @classmethod
     def from_keywords(cls, keywords: Mapping[str, Any]) -> "Options":
+        """Checked options. A keyword that is None takes its default."""
         return _from_keywords(cls, keywords)
 
     def __post_init__(self) -> None:
         self.formula = parse(self.model)
-        self.methods = _choose_all(self.methods, TRIAL_METHODS, "method")
-        self.restrictions = _choose_all(self.restrictions, RESTRICTIONS, "restriction")
-        for name, (choices, what) in _CHOICES.items():
-            if getattr(self, name) is not None:
-                setattr(self, name, choose(getattr(self, name), choices, what))
-        for name in ("missing_in", "blank", "reference", "bins", "method_options", "outcome_shift"):
-            if not isinstance(getattr(self, name), Mapping):
-                raise InputError(
-                    f"{option(name)} must be a dictionary, not {getattr(self, name)!r}."
-                )
-        self.missing, self.not_missing = _as_list(self.missing), _as_list(self.not_missing)
-        self.order, self.auxiliary = (
-            _as_list(self.order),
-            list(dict.fromkeys(_as_list(self.auxiliary))),
-        )
+        self.methods_named = self.methods is not TRIAL_METHODS
+        for each in fields(self):
+            value, choices = getattr(self, each.name), each.metadata.get("choices")
+            what = each.name.replace("_", " ")
+            if get_origin(each.type) is Mapping and not isinstance(value, Mapping):
+                raise InputError(f"{option(each.name)} must be a dictionary, not {value!r}.")
+            if get_origin(each.type) is Sequence:
+                value = _choose_all(value, choices, what[:-1]) if choices else _as_list(value)
+            elif choices and value is not None:
+                value = choose(value, choices, f"{option(each.name)} called")
+            setattr(self, each.name, value)
         self.missing_in = {column: _as_list(codes) for column, codes in self.missing_in.items()}
+        events = [] if self.event is None else list(dict.fromkeys(_as_list(self.event)))
+        self.event = events if len(events) > 1 else next(iter(events), None)
+        if not (isinstance(self.confidence, Real) and 0.5 <= self.confidence < 1):
+            raise InputError(
+                f"The confidence level must be at least 0.5 and below 1, not {self.confidence!r}. "
+                f"A 90% interval is {option('confidence', 0.9)}."
+            )
         for name, least, most in (("imputations", 2, MOST_IMPUTATIONS), ("seed", 0, 2**64)):
             value = getattr(self, name)
             if not (isinstance(value, Integral) and least <= int(value) <= most):
@@ -144,8 +186,10 @@ class Options:
             _check_bins(column, bins)
         if isinstance(self.sensitivity, str):
             self.sensitivity = Sensitivity(self.sensitivity)
-        elif self.sensitivity is not None:
+        elif isinstance(self.sensitivity, Mapping):
             self.sensitivity = _from_keywords(Sensitivity, self.sensitivity)
+        elif self.sensitivity is not None:
+            raise InputError(f"{option('sensitivity')} names a column, not {self.sensitivity!r}.")
         check_method_options(self.method_options, option("method_options").strip("`"))
         self._check_clusters_and_outcomes()
 
