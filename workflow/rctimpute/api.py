@@ -146,6 +146,7 @@ def analyze(
     order: Sequence[Level] = (),
     se: str | None = None,
     cluster: str | None = None,
+    unclustered: Sequence[Level] = (),
     impute_outcome: bool = False,
     auxiliary: Sequence[str] = (),
     outcome_shift: Mapping[Any, Sequence[float]] | None = None,

@@ -44,7 +44,10 @@ $defs:
   label:
     type: [string, number]
     description: Put quotes around it, since YAML reads a bare Yes, No, true or false as a boolean.
-  labels: {type: [string, number, array], items: {$ref: "#/$defs/label"}}
+  labels:
+    type: [string, number, array]
+    items: {$ref: "#/$defs/label"}
+    description: Put quotes around it, since YAML reads a bare Yes, No, true or false as a boolean.
   names: {type: array, minItems: 1, uniqueItems: true, items: {type: string}}
   family: {enum: [binary, continuous, count, ordinal, survival]}
   imputation_model: {enum: [auto, saturated, chained]}

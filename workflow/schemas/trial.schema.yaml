@@ -30,6 +30,7 @@ $defs:
       control: {$ref: "config.schema.yaml#/$defs/label"}
       se: {enum: [model, robust]}
       cluster: {type: string}
+      unclustered: {$ref: "config.schema.yaml#/$defs/labels"}
       impute_outcome: {type: boolean}
       auxiliary: {type: [string, array], items: {type: string}}
       outcome_shift:
@@ -37,7 +38,7 @@ $defs:
         maxProperties: 1
         additionalProperties: {type: [number, array], items: {type: number}}
       treated: {$ref: "config.schema.yaml#/$defs/label"}
-      event: {$ref: "config.schema.yaml#/$defs/labels", description: "Put quotes around Yes or No."}
+      event: {$ref: "config.schema.yaml#/$defs/labels"}
       reference: {type: object, additionalProperties: {$ref: "config.schema.yaml#/$defs/label"}}
       bins: {type: object, additionalProperties: {type: [integer, array], items: {type: number}}}
       imputations: {$ref: "config.schema.yaml#/$defs/imputations"}

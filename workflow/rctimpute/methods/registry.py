@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 IMPUTATION_MODELS = ("auto", "saturated", "chained")
 Aim = Literal["average", "interaction"]
+"""An "interaction" here is any effect that is defined by the values of incomplete covariates."""
 _BOTH: tuple[Aim, ...] = ("average", "interaction")
 
 
@@ -21,8 +22,8 @@ class Method:
     on_units: str | None = None  # the same for a UnitTask, without which it needs a table of counts
     draws: bool = False  # whether it draws values, and so depends on the imputation model
     assumes_equal_missingness: bool = False  # in the arms
-    recommended_for: tuple[Aim, ...] = ()
-    unsound_for: tuple[Aim, ...] = ()  # there it is shown for comparison only
+    recommended_for: tuple[Aim, ...] = ()  # there it supports the primary row: see roles.py
+    unsound_for: tuple[Aim, ...] = ()  # there a user who names it gets a warning
     flaw: str = ""  # why
 
     @property
@@ -41,7 +42,10 @@ def _kind(function: str, family: str, strata: str, **properties: Any) -> Method:
 
 _MI: dict[str, Any] = {"multiple": True, "draws": True}
 _ADVISED = {"recommended_for": _BOTH}
-_SHRINKS = {"unsound_for": ("interaction",), "flaw": "ignoring the outcome shrinks interactions"}
+_SHRINKS = {
+    "unsound_for": ("interaction",),
+    "flaw": "ignoring the outcome shrinks interactions, odds ratios and hazard ratios",
+}
 _OVERSURE = {
     "unsound_for": _BOTH,
     "flaw": "a single imputation from the outcome makes standard errors too small",
@@ -62,7 +66,7 @@ METHODS: dict[str, Method] = {
     "Reg-R": _kind("regression.impute", "Reg", "none", draws=True, **_SHRINKS),
     "Reg-NR": _kind("regression.impute", "Reg", "arm", draws=True, **_SHRINKS),
     "Reg-NRY": _kind("regression.impute", "Reg", "arm-outcome", draws=True, **_OVERSURE),
-    "CCA": Method("complete_cases.keep", "CCA", profile=False, on_units=_KEEP),
+    "CCA": Method("complete_cases.keep", "CCA", profile=False, on_units=_KEEP, **_ADVISED),
     "Indicator": Method(
         "indicator.expand",
         "Indicator",

@@ -121,6 +121,9 @@ class Options:
     order: Sequence[Level] = _outcome((), "LEVEL...", "an ordinal outcome's levels, lowest first")
     se: str | None = _outcome(None, "KIND", "the kind of standard error", ("model", "robust"))
     cluster: str | None = _outcome(None, "COLUMN", "the column of clusters, for robust errors")
+    unclustered: Sequence[Level] = _outcome(
+        (), "LEVEL", "an arm that has no clusters, as the controls in a trial of group therapy"
+    )
     impute_outcome: bool = _outcome(
         False, "", "keep the rows without an outcome, in the MI methods"
     )
@@ -203,6 +206,11 @@ class Options:
         if self.cluster and self.se == "model":
             raise InputError(
                 f"{option('cluster')} gives robust standard errors. Leave out {option('se')}."
+            )
+        if self.unclustered and not self.cluster:
+            raise InputError(
+                f"{option('unclustered')} needs the other arms' clusters. Name their column with "
+                f"{option('cluster')}."
             )
         for name in ("auxiliary", "outcome_shift"):
             if getattr(self, name) and not self.impute_outcome:
