@@ -174,3 +174,26 @@ def test_a_name_with_signs_and_no_backticks_is_pointed_out(run, tmp_path):
     assert (status, "backticks around it: `mg/dl`" in said) == (1, True)
     assert "backticks around it: `cost/days`" in run(path, "died ~ arm + cost/days")[1]
     assert "backticks" not in run(path, "died ~ arm + cost + days")[1]
+
+
+@pytest.mark.parametrize("kind", ["csv", "dta"])
+def test_completed_data_keep_every_digit_and_level(kind, run, tmp_path):
+    data = CLEAN.assign(
+        id=np.arange(N) + 1_234_567_890_123.0,
+        ratio=np.arange(1, N + 1) / 7,
+        dose=CLEAN["dose"] / 7,
+        smoker=CLEAN["smoker"].map({0: "-", 1: "+"}),
+        note=["-ve", "+/-", "007"] * (N // 3 - 1) + ["=1+1", "@SUM(A1)", " a  b"],
+    )
+    path = tmp_path / "trial.dta" if kind == "dta" else saved(data, tmp_path)
+    if kind == "dta":
+        pyreadstat.write_dta(data, path)
+    said = run(path, "died ~ arm + smoker + dose", f"{IMPUTING} --completed {tmp_path}/out.csv")[1]
+    back = pd.read_csv(tmp_path / "out.csv", dtype=str)[:N]
+    assert back["id"].tolist() == [f"{number:.0f}" for number in data["id"]]
+    for name in ("ratio", "dose"):
+        assert list(map(float, back[name])) == data[name].tolist()
+    assert back["smoker"].fillna("").tolist() == data["smoker"].fillna("").tolist()
+    assert back["note"].tolist() == [*data["note"][:-3], "'=1+1", "'@SUM(A1)", " a  b"]
+    assert "now start with a ': '=1+1', '@SUM(A1)'" in said
+    assert "--missing" not in said

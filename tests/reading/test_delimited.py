@@ -55,6 +55,33 @@ def test_text_files(name, saved):
     assert cells(saved(TEXTS[name])) == expected()
 
 
+@pytest.mark.parametrize(("columns", "rows"), [(400, 100), (1500, 3)])
+def test_a_wide_file_with_a_padded_quote(columns, rows, saved):
+    """Under another separator, a field passes the 131,072 characters that `csv` allows."""
+    names = "".join(f",{'a long name ' * 8}{i}" for i in range(columns))
+    notes = ['"late, refused "', *["seen"] * rows]
+    lines = (
+        f"{row},{note}{',12.25' * columns}"
+        for row, note in zip(BODY.split()[:rows], notes, strict=False)
+    )
+    assert cells(saved("\n".join([f"{HEADER},note{names}", *lines]))) == expected(TRIAL[:rows])
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["FEA1", "ARROW1", "PAR1", "ORC", "GIF89a", "MATLAB 5", "$FL2", "%PDF", "x" * 256 + "mustard"],
+    ids=lambda name: name[-8:],
+)
+def test_a_first_name_that_starts_like_another_format(name, saved):
+    assert cells(saved(TRIAL.to_csv(sep="\t", index_label=name))) == expected()
+
+
+def test_spaces_before_quotes_go_and_those_inside_them_stay(saved):
+    text = 'died, arm, "a, b", c\n1, 0, "x, y", "z"\n0,1,"one, ","say, ""no"""\n'
+    whole = loaded(saved(text), "died ~ arm").whole()
+    assert whole[["a, b", "c"]].to_numpy().tolist() == [["x, y", "z"], ["one, ", 'say, "no"']]
+
+
 def test_what_was_assumed_is_said(saved):
     assert "read as a row name" in loaded(saved(R_TABLE)).warnings[0]
     assert "read as a row name" in loaded(saved(TEXTS["quoted row names"])).notes[0]

@@ -9,7 +9,8 @@ import pyreadstat
 import pytest
 
 from rctimpute import InputError
-from rctimpute.trials.coding.roles import as_binary, as_covariate, as_number, cut, in_own_order
+from rctimpute.trials.coding.numeric import as_number, cut
+from rctimpute.trials.coding.roles import as_binary, as_covariate, in_own_order
 from support.files import TRIAL, cells, expected, loaded
 
 BASE = TRIAL[["died", "arm"]][:60]

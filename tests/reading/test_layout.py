@@ -5,7 +5,7 @@ import io
 import pandas as pd
 import pytest
 
-from rctimpute import InputError
+from rctimpute import InputError, analyze
 from support import files
 from support.files import TRIAL, cells, expected, loaded
 
@@ -50,6 +50,27 @@ def test_other_rows_are_left_out_and_named(named, tmp_path):
 )
 def test_a_participant_is_not_taken_for_a_summary(first_column):
     assert cells(CODES.assign(first=first_column)[["first", *CODES]]) == expected(CODES)
+
+
+@pytest.mark.parametrize("data", [CODES, TRIAL[:60]], ids=["codes", "words"])
+@pytest.mark.parametrize("label", ["Total", "Average", "Sum"])
+@pytest.mark.parametrize(
+    "others",
+    ["Good Poor", " ".join(a + b for a in "ABCDEFGH" for b in "aeiouyrl")],
+    ids=["levels", "names"],
+)
+def test_the_only_such_word_in_the_last_row_may_be_a_participants(data, label, others):
+    found = data.assign(first=[*(others.split() * 30)[:59], label])[["first", *data]]
+    assert cells(found) == expected(data)
+    assert f"row 60 ('{label}'" in loaded(found).warnings[0]
+
+
+def test_a_summary_below_levels_is_left_out_and_counted_in_the_first_note():
+    data = CODES.assign(site=["North", "South"] * 30)[["site", *CODES]]
+    summaries = [["Mean", 0.4, 0.5, None, None, 60], ["Max", 1, 1, None, None, 80]]
+    data = pd.concat([data, pd.DataFrame(summaries, columns=data.columns)])
+    first, *_ = analyze(data, "died ~ arm", treatment="arm", methods="CCA").notes
+    assert first == "60 rows analyzed; left out: 2 rows of totals or summaries."
 
 
 def test_a_first_row_with_a_misspelling_is_not_taken_for_a_header():

@@ -1,8 +1,9 @@
-"""Where the project is; writing that is all or nothing; reading that names a damaged file."""
+"""The project's root folder, and helpers that read and write its own files safely."""
 
 import hashlib
 import json
-from collections.abc import Iterable, Iterator, Mapping
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -16,6 +17,9 @@ if TYPE_CHECKING:
 PACKAGE = Path(__file__).parent
 IN_WHEEL = "template"
 ROOT = PACKAGE / IN_WHEEL if (PACKAGE / IN_WHEEL).is_dir() else PACKAGE.parents[1]
+_FORMULA = re.compile(r"^(?=[-=+@\t\r])(?![-+][\d.]+(e[-+]?\d+)?$)")
+# A formula, or a sign before a call or a link. Levels such as +, - and -ve can run nothing.
+_RUNS = re.compile(r"\s*(=.|[-+@].*[(|!])", re.DOTALL)
 
 
 @contextmanager
@@ -32,7 +36,7 @@ def atomic(path: Path) -> Iterator[Path]:
 
 @contextmanager
 def reading(path: Path) -> Iterator[None]:
-    """Intermediates are npz, Parquet or JSON, none of which can be read when cut short."""
+    """Turn a failure to read an intermediate file into an error that says how to rebuild it."""
     try:
         yield
     except (BadZipFile, EOFError, KeyError, OSError, ValueError) as error:
@@ -52,7 +56,7 @@ def digest(path: str | Path) -> str:
 
 
 def by_stem(paths: Iterable[Path]) -> dict[str, list[Path]]:
-    """The files of each exhibit, which differ only in their folders and formats."""
+    """Group paths by their name without folder or suffix, which is one group an exhibit."""
     found: dict[str, list[Path]] = {}
     for path in paths:
         found.setdefault(path.stem, []).append(path)
@@ -92,26 +96,41 @@ def read_frame(path: Path, where: Mapping[str, str] | None = None) -> "pd.DataFr
         return pd.read_parquet(path, filters=filters or None)
 
 
-def csv_text(frame: "pd.DataFrame", missing: str = "") -> str:
-    """Twelve digits, and no text that a spreadsheet would run as a formula."""
-    safe = frame.copy()
-    for index, dtype in enumerate(frame.dtypes):  # By position, since names may repeat.
-        if dtype.kind == "O":
-            safe.isetitem(index, frame.iloc[:, index].astype(object).map(_as_text).array)
-    return safe.rename(columns=_as_text).to_csv(
-        index=False, na_rep=missing, float_format="%.12g", lineterminator="\n"
+def csv_text(frame: "pd.DataFrame") -> str:
+    """Results as CSV: twelve digits, and a ' before text that a spreadsheet takes for a formula."""
+    safe = _map_cells(
+        frame, "O", lambda cell: _FORMULA.sub("'", cell) if type(cell) is str else cell
     )
+    return safe.to_csv(index=False, float_format="%.12g", lineterminator="\n")
 
 
-def _as_text(value: Any) -> Any:
-    if not isinstance(value, str) or not value.startswith(("=", "+", "-", "@", "\t", "\r")):
-        return value
-    try:
-        float(value)
-    except ValueError:
-        return f"'{value}"
-    return value
+def write_csv(path: Path, frame: "pd.DataFrame") -> None:
+    write_text(path, csv_text(frame))
 
 
-def write_csv(path: Path, frame: "pd.DataFrame", missing: str = "") -> None:
-    write_text(path, csv_text(frame, missing))
+def write_data(path: Path, frame: "pd.DataFrame") -> list[str]:
+    """Write a user's data as CSV, with every digit, and with NA for what is missing.
+
+    Text that could make a spreadsheet run something gets a ' before it, and is returned.
+    """
+    changed: dict[str, None] = {}
+
+    def cell(value: Any) -> str:
+        if isinstance(value, str) and _RUNS.match(value):
+            changed[value] = None
+            return f"'{value}"
+        return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+    exact = _map_cells(frame, "Of", cell)
+    write_text(path, exact.to_csv(index=False, na_rep="NA", lineterminator="\n"))
+    return list(changed)
+
+
+def _map_cells(frame: "pd.DataFrame", kinds: str, change: Callable[[Any], Any]) -> "pd.DataFrame":
+    """Change the names, and the filled cells of the columns whose dtypes are of these kinds."""
+    mapped = frame.rename(columns=change)
+    for index, dtype in enumerate(frame.dtypes):  # By position, since names may repeat.
+        if dtype.kind in kinds:
+            column = frame.iloc[:, index].astype(object)
+            mapped.isetitem(index, column.map(change, na_action="ignore").array)
+    return mapped

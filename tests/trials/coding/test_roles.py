@@ -4,14 +4,9 @@ import pytest
 
 from rctimpute import InputError
 from rctimpute.option_names import called_by
-from rctimpute.trials.coding.roles import (
-    as_binary,
-    as_covariate,
-    as_number,
-    code,
-    control_first,
-    cut,
-)
+from rctimpute.trials.coding.numeric import as_number, cut
+from rctimpute.trials.coding.parse import code
+from rctimpute.trials.coding.roles import as_binary, as_covariate, control_first
 from support.files import TRIAL, cells, expected, loaded
 
 AGES = list(range(40, 80))

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from rctimpute.api import analyze
 from rctimpute.cli.arguments import settle
-from rctimpute.errors import InputError, MethodError
-from rctimpute.files import csv_text, write_csv
+from rctimpute.errors import InputError, MethodError, listing
+from rctimpute.files import csv_text, write_data
 from rctimpute.render import formats
 from rctimpute.render.destination import check_destination, writing
 from rctimpute.render.trial import tables as trial_tables
@@ -35,13 +35,16 @@ def run(arguments: argparse.Namespace) -> None:
         print(f"\n{cautions}", end="", file=sys.stderr)
     with writing():
         if path := outputs.get("completed"):
-            write_csv(path, analysis.completed(), missing="NA")
+            formulas = write_data(path, analysis.completed())
             drawn = run_name(*findings.estimates.iloc[0][["method", "restriction"]])
             print(
                 f"Wrote the data sets of {drawn} to {path}. R orders levels "
                 "alphabetically: relevel to match the arm, event and references above.",
                 file=sys.stderr,
             )
+            if formulas:
+                changed = "Cells that a spreadsheet would run now start with a '"
+                print(f"Warning: {changed}: {listing(formulas, 4)}.", file=sys.stderr)
         for notice in filter(None, dict.fromkeys(_draw(findings, outputs))):
             print(formats.wrap(f"Warning: {notice}", "  "), file=sys.stderr)
     if not findings.has_effect:

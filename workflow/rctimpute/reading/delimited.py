@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Sequence
-from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,17 +16,19 @@ import pyarrow.csv
 from rctimpute.errors import InputError
 from rctimpute.reading import limits
 from rctimpute.reading.encodings import UNDECODED, decode
-from rctimpute.reading.header import SEARCHED_ROWS, find_header, likeness
 from rctimpute.reading.labels import is_identifier, tidy
 from rctimpute.reading.layout import table_of
-from rctimpute.reading.table import Source, Table
+from rctimpute.reading.table import SEARCHED_ROWS, Source, Table, find_header, likeness
 
 _SEPARATORS = ",;\t| "
+_QUOTED = r'"(?:[^"]++|"")*+"'
 
 
 def read_delimited(source: Source) -> Table:
     """Every cell is read as text, and a line with the wrong number of cells is an error."""
     text, encoding = decode(source.path, source.content)
+    # Under a wrong separator, a whole line or file is one field.
+    csv.field_size_limit(max(csv.field_size_limit(), len(text) + 1))
     *top, _ = (text + "\n").split("\n", SEARCHED_ROWS)
     separator, skipped, names = _header(top, source.wanted)
     if not any(name.strip() for name in names):
@@ -36,8 +38,8 @@ def read_delimited(source: Source) -> Table:
     body = text[sum(len(line) + 1 for line in top[:skipped]) :]
     limits.check_values(source.path, body.count("\n") * len(names))
     if separator != " " and f'{separator} "' in body:
-        # A space before the opening quote would turn the quote into text.
-        body = re.sub(f'(?<={re.escape(separator)}) +(?="[^"\\n]*")', "", body)
+        # A space before an opening quote would turn it into text. Quoted cells are passed over.
+        body = re.sub(rf'(?<![^{separator}\n])(?: +(?="[^"\n]*"))?({_QUOTED})', r"\1", body)
     cells, ragged = _cells(source.path, body, separator, skipped, len(names))
     notes: list[str] = []
     warnings: list[str] = []
@@ -65,19 +67,18 @@ def read_delimited(source: Source) -> Table:
         _refuse_undecoded(source, frame)
     if encoding == "cp1252":
         notes.append("The file is read as Windows-1252. If labels are garbled, save it as UTF-8.")
-    return replace(table_of(frame, source.wanted, notes), warnings=warnings)
+    return table_of(frame, source.wanted, notes, warnings)
 
 
 def _header(lines: list[str], wanted: Sequence[str]) -> tuple[str, int, list[str]]:
     """The separator, the number of lines down to the end of the header, and the names."""
     candidates = []
     for separator in _SEPARATORS:
-        rows: list[tuple[int, list[str]]] = []
+        split = partial(csv.reader, delimiter=separator, skipinitialspace=separator != " ")
         # Line by line, so that a stray quote in a title cannot swallow the header;
         # then as records, since a column's name may hold a line break.
-        for number, line in enumerate(lines, start=1):
-            rows.append((number, next(csv.reader([line], delimiter=separator), [])))
-        reader = csv.reader((line + "\n" for line in lines), delimiter=separator)
+        rows = [(number, next(split([line]), [])) for number, line in enumerate(lines, start=1)]
+        reader = split(line + "\n" for line in lines)
         records = [(reader.line_num, row) for row in reader]
         for listed in (records, rows):
             end, names = listed[find_header([row for _, row in listed], wanted)]
@@ -90,7 +91,7 @@ def _header(lines: list[str], wanted: Sequence[str]) -> tuple[str, int, list[str
 def _cells(
     path: Path, body: str, separator: str, skipped: int, width: int
 ) -> tuple[pd.DataFrame, list[Any]]:
-    """The rows that are not blank, by their numbers in the file, and those of another width."""
+    """The filled rows of `width` cells, indexed by row number, and the first of another width."""
     columns = [str(index) for index in range(width)]
     if not body.strip():
         return pd.DataFrame(columns=columns), []
@@ -121,7 +122,7 @@ def _cells(
     frame = table.to_pandas().set_axis(skipped + numbers)
     blank = np.arange(len(frame))
     for column in columns:
-        blank = blank[_is_blank(frame[column].iloc[blank])]
+        blank = blank[_is_blank(frame[column].iloc[blank])] if blank.size else blank
     return frame.drop(index=frame.index[blank]), ragged
 
 
@@ -130,7 +131,10 @@ def _is_blank(column: pd.Series) -> np.ndarray:
 
 
 def _align(names: list[str], cells: pd.DataFrame) -> list[str] | None:
-    """The names of rows that all have another width than the header, if that can be explained."""
+    """Fit the header to rows that are all longer or shorter than it, or return None.
+
+    Separators at the ends of lines explain that, and so do the row names that R writes.
+    """
     extra = cells.shape[1] - len(names)
     if extra < 0:
         return None if any(map(tidy, names[extra:])) else names[:extra]

@@ -40,7 +40,7 @@ def _column(letters: str) -> int:
 
 
 def _scan(part: IO[bytes], stale: bool) -> Markup:
-    """`stale` says that the program which wrote the file did not compute its formulas."""
+    """Find a sheet's size, errors and bare formulas. If `stale`, its writer computed nothing."""
     markup, row, zeros, computed = Markup(), -1, [], False
     for _, element in ElementTree.iterparse(part):
         if not element.tag.endswith("}row"):

@@ -22,9 +22,9 @@ from rctimpute.reading.frames import read_frame
 from rctimpute.reading.opendocument import read_ods
 from rctimpute.reading.parquet import read_parquet
 from rctimpute.reading.r import read_r
+from rctimpute.reading.readstat import read_stata
 from rctimpute.reading.sas import read_sas, read_transport
 from rctimpute.reading.spss import read_spss
-from rctimpute.reading.stata import read_stata
 from rctimpute.reading.table import Source, Table
 
 
@@ -44,8 +44,8 @@ FORMATS = (
     Format("an Excel workbook", ".xlsx .xlsm", _ZIP + rb"xl/workbook\.xml", read_xlsx, True),
     Format("an old Excel workbook", ".xls", _OLE + _BOOK, read_xls, True),
     Format("an OpenDocument sheet", ".ods", _ZIP + rb"opendocument\.spreadsheet", read_ods, True),
-    Format("a Parquet file", ".parquet .pq", rb"PAR1[\x00-\x1f]", read_parquet),
-    Format("an SPSS file", ".sav .zsav", rb"\$FL[23]", read_spss),
+    Format("a Parquet file", ".parquet .pq", rb"PAR1[\x00-\x08\x0e-\x1f]", read_parquet),
+    Format("an SPSS file", ".sav .zsav", rb"\$FL[23].{60}[\0\2\3]\0", read_spss),
     Format("a Stata file", ".dta", rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01", read_stata),
     Format("a SAS data set", ".sas7bdat", rb"\x00{12}\xc2\xea\x81\x60", read_sas),
     Format("a SAS transport file", ".xpt .xport", rb"HEADER RECORD\*{7}LIB", read_transport),
@@ -63,7 +63,7 @@ def is_readable(name: str | PathLike[str]) -> bool:
 
 
 def read_trial(path: Path, wanted: Sequence[str] = (), sheet: str | None = None) -> pd.DataFrame:
-    """Every column. One with value labels holds `Labelled` cells."""
+    """A file as one data frame. A column with value labels holds `Labelled` cells."""
     return open_table(path, wanted, sheet).whole()
 
 
@@ -99,7 +99,7 @@ def _recognize(path: Path, content: bytes) -> Format:
 
 @contextmanager
 def _blaming(path: Path, kind: str) -> Iterator[None]:
-    """Each library has errors of its own for a damaged file, and Rust's are no `Exception`."""
+    """Report any library's failure as a damaged file. A panic in Rust is not an `Exception`."""
     try:
         yield
     except (RctimputeError, KeyboardInterrupt, SystemExit, MemoryError, ImportError):

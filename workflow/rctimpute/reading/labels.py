@@ -45,23 +45,29 @@ _COMPILED = {mark: re.compile(pattern, re.ASCII) for mark, pattern in NUMBER.ite
 
 
 def tidy(value: Any) -> str:
-    """Without padding, invisible marks, or the quotes that padding hides from a CSV parser."""
-    text = _decoded(value) if isinstance(value, bytes) else str(value)
+    """A cell as text, without padding, invisible marks or surrounding quotes."""
+    text = decoded(value)
     if len(text) > 2 and text.startswith("b'") and text.endswith("'"):
         text = text[2:-1]  # How pandas saves the bytes that it read from SAS.
     text = " ".join(unicodedata.normalize("NFC", text).translate(_INVISIBLE).split())
     return text[1:-1].strip() if len(text) > 1 and text[0] == text[-1] == '"' else text
 
 
-def _decoded(raw: bytes) -> str:
+def decoded(value: Any) -> str:
     try:
-        return raw.decode("utf-8")
+        return value.decode("utf-8") if isinstance(value, bytes) else str(value)
     except UnicodeDecodeError:
-        return raw.decode("cp1252", "backslashreplace")
+        return value.decode("cp1252", "backslashreplace")
 
 
 def fold(value: Any) -> str:
+    """A cell as tidy text in one letter case and width, for comparing."""
     return tidy(value).translate(_PLAIN).casefold()
+
+
+def bare(name: Any) -> str:
+    """Only the letters and digits of a name, so that "Site ID" and "site_id" are the same."""
+    return re.sub(r"[\W_]", "", fold(name))
 
 
 def as_digits(value: Any) -> str:
@@ -97,7 +103,7 @@ def spell(key: Key) -> str:
 
 def is_identifier(name: Any) -> bool:
     """Whether a column of this name usually identifies a participant."""
-    return bool(_IDENTIFIER.fullmatch(re.sub(r"[\W_]", "", fold(name))))
+    return bool(_IDENTIFIER.fullmatch(bare(name)))
 
 
 def find_column(name: str, columns: Sequence[Any]) -> int:

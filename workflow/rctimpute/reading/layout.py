@@ -14,7 +14,7 @@ from rctimpute.reading.table import Table
 
 MOST_EXTRA_HEADERS = 4
 MOST_SUMMARIES = 12
-_SAMPLE = 200
+_SAMPLE, _MOST_LEVELS = 200, 20
 _NOTHING = frozenset({"", "-", "–", "—", "na", "n/a", "."})
 _TOTAL = r"(?:(?:sub|grand)[ -]?)?(?:totals?|totale|totaal|summe|gesamt|合計|合计)"
 _SUMMARY = re.compile(rf"(?:(?:.* )?{_TOTAL}|sum|mean|average|avg|median|overall)(?: ?[:(].*)?")
@@ -22,24 +22,41 @@ _SUMMARY = re.compile(rf"(?:(?:.* )?{_TOTAL}|sum|mean|average|avg|median|overall
 _STATISTIC = re.compile(r"(?:n|count|s\.?[de]\.?|std?\.? ?dev\.?|min|max|minimum|maximum|%):?")
 
 
-def table_of(frame: pd.DataFrame, wanted: Sequence[str], notes: Sequence[str] = ()) -> Table:
-    """The participants of `frame`, whose index holds the rows' numbers as the user sees them."""
+def table_of(
+    frame: pd.DataFrame, wanted: Sequence[str], notes: Sequence[str] = (), said: Sequence[str] = ()
+) -> Table:
+    """The participants of `frame`, whose index holds the rows' numbers as the user sees them.
+
+    `notes` and the warnings in `said` are the reader's own, and are passed on.
+    """
     names = set(map(fold, wanted))
     used = [i for i, name in enumerate(frame.columns) if fold(name) in names or not wanted]
-    notes = list(notes)
-    for find, what in ((_headers, "names or units"), (_summaries, "totals or other summaries")):
-        found = find(frame, used) if used and len(frame) else np.zeros(len(frame), dtype=bool)
-        if found.any():
-            rows = frame.index[found]
-            cells = [tidy(cell) for cell in frame.iloc[found.argmax()] if _text(cell)]
-            numbers = ", ".join(map(str, rows[:MOST_SUMMARIES]))
-            notes.append(
-                f"Left out as {what}, not participants: row{'s' * (len(rows) > 1)} {numbers}"
-                f"{' and more' * (len(rows) > MOST_SUMMARIES)} ({listing(cells, 4)})."
+    notes, warnings, skipped = list(notes), list(said), {}
+    if used and len(frame):
+        headers = _headers(frame, used)
+        labelled, summary = np.zeros((2, len(frame)), dtype=bool)
+        if not headers.all():
+            below = frame[~headers] if headers.any() else frame
+            labelled[~headers], summary[~headers] = _summaries(below, used)
+        for rows, what in ((headers, "names or units"), (summary, "totals or summaries")):
+            if rows.any():
+                skipped[f"of {what}"] = int(rows.sum())
+                notes.append(f"Left out as {what}, not participants: {_shown(frame[rows])}.")
+        if (labelled & ~summary).any():
+            warnings.append(
+                "Labelled like a summary, but analyzed, since the other cells are like a "
+                f"participant's: {_shown(frame[labelled & ~summary])}. Delete any summary."
             )
-            frame = frame[~found]
+        frame = frame[~(headers | summary)] if skipped else frame
     frame = frame.reset_index(drop=True)
-    return Table(list(frame.columns), lambda positions: frame.iloc[:, list(positions)], notes)
+    return Table(list(frame.columns), lambda at: frame.iloc[:, list(at)], notes, warnings, skipped)
+
+
+def _shown(rows: pd.DataFrame) -> str:
+    numbers = ", ".join(map(str, rows.index[:MOST_SUMMARIES]))
+    cells = listing((tidy(cell) for cell in rows.iloc[0] if _text(cell)), 4)
+    more = " and more" * (len(rows) > MOST_SUMMARIES)
+    return f"row{'s' * (len(rows) > 1)} {numbers}{more} ({cells})"
 
 
 def _text(cell: Any) -> str:
@@ -80,28 +97,45 @@ def _headers(frame: pd.DataFrame, used: list[int]) -> Bools:
 
 
 def _is_data(texts: list[str]) -> bool:
-    """Mostly numbers or repeated levels, among which a lone word stands out."""
+    """Whether these cells are mostly numbers or repeated levels, so that a lone word stands out."""
     filled = [text for text in texts if text not in _NOTHING]
     return len(filled) > 2 * len(set(filter(_is_word, filled)))
 
 
-def _summaries(frame: pd.DataFrame, used: list[int]) -> Bools:
-    found = np.zeros(len(frame), dtype=bool)
-    found[len(frame) - _summaries_at_end(frame) :] = True
-    if not found.any() and _ends_in_sums(frame.iloc[:, used]):
-        found[-1] = True
+def _summaries(frame: pd.DataFrame, used: list[int]) -> tuple[Bools, Bools]:
+    """Which rows are labelled like summaries, and which rows are summaries."""
+    labelled, found = np.zeros((2, len(frame)), dtype=bool)
+    at_end = _labels_at_end(frame)
     # Higher up, "Total" is a label only among identifiers. Among levels it is a kind of surgery.
-    first = frame.iloc[:, int(frame.head(_SAMPLE).notna().any().argmax())]
-    labelled = _matches(first, rf"(?:.* )?{_TOTAL}:?")
-    if labelled.any():
-        others = [text for text in map(_text, first[~labelled & ~found][:_SAMPLE]) if text]
-        if len(others) > labelled.sum() and len(set(others)) > 0.9 * len(others):
-            found |= labelled
-    return found
+    first = next((i for i in range(frame.shape[1]) if frame.iloc[:_SAMPLE, i].notna().any()), 0)
+    totals = _matches(frame.iloc[:, first], rf"(?:.* )?{_TOTAL}:?")
+    others = [text for text in map(_text, frame.iloc[~totals, first][:_SAMPLE]) if text]
+    distinct = len(others) > totals.sum() and len(set(others)) > 0.9 * len(others)
+    labels = dict.fromkeys(np.flatnonzero(totals & distinct).tolist(), first) | at_end
+    for row, column in sorted(labels.items()):
+        labelled[row], in_block = True, row - 1 in at_end and found[row - 1]
+        found[row] = in_block or not _like_others(frame, row, column, used, len(labels) == 1)
+    found[-1] |= not at_end and _ends_in_sums(frame.iloc[:, used])
+    return labelled, found
 
 
-def _summaries_at_end(frame: pd.DataFrame) -> int:
-    """How many of the last rows begin with a word such as Total that no other row has."""
+def _like_others(frame: pd.DataFrame, row: int, label: int, used: list[int], lone: bool) -> bool:
+    """Whether a row shares a level, such as its arm, with the rows around it.
+
+    A word among numbered identifiers is a label, unless it is the only one and the level is a word.
+    """
+    near = frame.iloc[max(row - _SAMPLE, 0) : row + _SAMPLE].drop(index=frame.index[row])
+    ids = {text for text in map(_text, near.iloc[:, label]) if re.search(r"\d", text)}
+    for index in set(used) - {label}:
+        levels, own = set(map(_text, near.iloc[:, index])), _text(frame.iloc[row, index])
+        shared = own in levels - _NOTHING and len(levels) <= _MOST_LEVELS
+        if shared and (len(ids) < 0.7 * len(near) or (lone and _is_word(own))):
+            return True
+    return False
+
+
+def _labels_at_end(frame: pd.DataFrame) -> dict[int, int]:
+    """The last rows that begin with a word, such as Total, that no other has: row -> its column."""
     labels: list[tuple[int, str]] = []
     for row in reversed(frame.tail(MOST_SUMMARIES).to_numpy(dtype=object)):
         index, label = next(((i, t) for i, t in enumerate(map(_text, row)) if t), (0, ""))
@@ -114,7 +148,9 @@ def _summaries_at_end(frame: pd.DataFrame) -> int:
         if label and (repeated or _matches(above.iloc[:, index], re.escape(label)).any()):
             labels = labels[:count]
             break
-    return len(labels) if any(_SUMMARY.fullmatch(label) for _, label in labels) else 0
+    if not any(_SUMMARY.fullmatch(label) for _, label in labels):
+        return {}
+    return {len(frame) - 1 - count: index for count, (index, _) in enumerate(labels)}
 
 
 def _ends_in_sums(used: pd.DataFrame) -> bool:

@@ -44,7 +44,7 @@ def read_numbers(
     ignored: Iterable[object] = (),
     elsewhere: Elsewhere = lambda: None,
 ) -> Numbers:
-    """`cells` are distinct. Text that is `ignored`, a code for missing, shows no convention."""
+    """Read a column's distinct cells as numbers. `ignored` holds the user's codes for missing."""
     if cells.dtype.kind in "iuf":
         stored = np.ones(len(cells), dtype=bool)
     else:
@@ -62,7 +62,7 @@ def read_numbers(
 
 
 def as_typed(stored: np.ndarray) -> Floats:
-    """6.1 in four bytes is 6.0999999, which lies on the wrong side of a cut at 6.1."""
+    """Restore the decimals that were typed: a 4-byte 6.1 is 6.0999999, under a cut at 6.1."""
     values = stored.astype(float)
     values[values == _SAS_ZERO] = 0  # Else it would pass for a fraction of eight bytes.
     fractions = np.isfinite(values) & (values != np.round(values))
@@ -93,7 +93,7 @@ class _Texts:
 
 
 def mark_shown(columns: Iterable[pd.Series]) -> str | None:
-    """The one decimal mark that the measurements show. Among few values, 1,2 may be two answers."""
+    """The decimal mark that all columns with many values show. Among few, 1,2 may be a list."""
     each = ({c for c in x.tolist() if type(c) is str} for x in columns if x.dtype.kind == "O")
     texts = {text for column in each if len(column) > _FEW for text in column}
     shown = _Texts(np.array(list(texts), dtype=object), ()).shown
@@ -108,7 +108,7 @@ def _read_text(
     ignored: Iterable[object],
     elsewhere: Elsewhere,
 ) -> Numbers:
-    """A cell that has one reading gets it, and shows how to read those that have two."""
+    """Read text as numbers. Cells such as 2,5 show the decimal mark for those such as 1,250."""
     texts = _Texts(cells, ignored)
     shown = texts.shown
     decimal = next(iter(shown)) if len(shown) == 1 else given
@@ -127,7 +127,7 @@ def _read_text(
 
 
 def _settle(name: str, texts: _Texts, beside: Floats, elsewhere: Elsewhere) -> tuple[str, str]:
-    """The decimal mark of a column that shows none, and a note. 1,250 never becomes 1.25 so."""
+    """Choose a decimal mark, with a note, for a column that shows none. Refuse if it is unsafe."""
     example = next((text for text in texts.doubtful if "," in text), texts.doubtful[0])
     around = None if texts.shown else elsewhere()
     mixed = len({"," in text for text in texts.doubtful}) > 1
@@ -152,7 +152,7 @@ def _settle(name: str, texts: _Texts, beside: Floats, elsewhere: Elsewhere) -> t
 
 
 def _may_be_thousands(pointed: list[str], unmarked: Floats) -> bool:
-    """No program writes 1.250 beside 2, and 1.251 beside 950 is no likelier."""
+    """Whether points may mark thousands, as in 1.250 beside 2, or in 1.251 beside 950."""
     sizes = np.abs(unmarked[np.isfinite(unmarked)])
     return bool((sizes >= 100).any() or (sizes.any() and any(t.endswith("0") for t in pointed)))
 

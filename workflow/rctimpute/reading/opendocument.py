@@ -38,7 +38,7 @@ def _count(element: ElementTree.Element, what: str) -> int:
 
 
 def _scan_row(element: ElementTree.Element, row: int, markup: Markup) -> int:
-    """Returns how many rows the element stands for."""
+    """Add a row's cells to `markup`, and return how many times the row is repeated."""
     height, column = _count(element, "rows-repeated"), 0
     for cell in element:
         width = _count(cell, "columns-repeated")

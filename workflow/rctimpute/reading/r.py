@@ -9,7 +9,7 @@ import pandas as pd
 
 from rctimpute.errors import InputError
 from rctimpute.reading import limits
-from rctimpute.reading.labels import fold, tidy
+from rctimpute.reading.labels import decoded, fold
 from rctimpute.reading.table import Source, Table
 from rctimpute.reading.value_labels import Labelled, with_labels
 
@@ -97,7 +97,7 @@ def _is_atomic(vector: Any) -> bool:
 
 
 def _string(node: Any) -> str | None:
-    return None if node.value is None else tidy(node.value)
+    return None if node.value is None else decoded(node.value)
 
 
 def _values(vector: Any) -> pd.Series:

@@ -1,4 +1,4 @@
-"""What Stata, SPSS and SAS files share: pyreadstat reads them, a few columns at a time."""
+"""Stata's files, and what SPSS's and SAS's share: pyreadstat reads a few columns at a time."""
 
 import io
 from collections.abc import Mapping, Sequence
@@ -17,8 +17,13 @@ from rctimpute.reading.value_labels import with_labels
 _ENCODINGS = (None, "WINDOWS-1252", "LATIN1")
 
 
+def read_stata(source: Source) -> Table:
+    file = StatFile(source, "read_dta", user_missing=True)
+    return Table(file.names, file.take)
+
+
 class StatFile:
-    """`reader` names a function of pyreadstat, and `options` are its keywords."""
+    """A file that is read by the pyreadstat function named `reader`, with these keywords."""
 
     def __init__(self, source: Source, reader: str, **options: Any) -> None:
         import pyreadstat
@@ -31,9 +36,6 @@ class StatFile:
             self._options["row_limit"] = limits.MOST_VALUES // len(self.names) + 1
         else:
             limits.check_values(source.path, rows * len(self.names))
-
-    def table(self) -> Table:
-        return Table(self.names, self.take)
 
     def take(self, positions: Sequence[int]) -> pd.DataFrame:
         names = [self.names[index] for index in positions]

@@ -35,7 +35,7 @@ def read_sas(source: Source) -> Table:
 
 
 def _bare(format_name: str) -> str:
-    """A column's format may carry a width, as in SEX8., and the catalog's does not."""
+    """A format's name without its width: SEX8. is SEX in the catalog."""
     return format_name.rstrip("0123456789.").upper()
 
 

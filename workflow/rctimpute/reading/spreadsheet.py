@@ -2,17 +2,16 @@
 
 import io
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
 from rctimpute.errors import InputError
 from rctimpute.reading import limits
-from rctimpute.reading.header import SEARCHED_ROWS, find_header
 from rctimpute.reading.labels import EXACT_INTEGERS
 from rctimpute.reading.layout import table_of
-from rctimpute.reading.table import Source, Table
+from rctimpute.reading.table import SEARCHED_ROWS, Source, Table, find_header
 
 Cell = tuple[int, int]  # row and column, from 0
 Span = tuple[Cell, Cell]  # the first cell and the last
@@ -57,7 +56,7 @@ def read_sheets(source: Source, markup: Mapping[str, Markup]) -> Table:
 
 
 def _rows(sheet: Any, most: int | None = None) -> Rows:
-    """Blank is None, and a whole number an int, as it was typed."""
+    """A sheet's cells, with None for a blank and an int for a whole number."""
     return [
         [
             (int(cell) if cell.is_integer() and abs(cell) < EXACT_INTEGERS else cell)
@@ -76,10 +75,7 @@ def _cells(span: Span, rows: Rows) -> Iterator[Cell]:
 
 
 def _spread(span: Span, rows: Rows) -> list[Cell]:
-    """Fill a merged range downwards, and return its cells that were blank.
-
-    Not sideways: a name or a value is one column's.
-    """
+    """Copy a merged cell's value down its first column, and return the cells that were blank."""
     top, left = span[0]
     blank = [(row, column) for row, column in _cells(span, rows) if rows[row][column] is None]
     for row, column in blank:
@@ -128,4 +124,4 @@ def _table(sheet: Any, markup: Markup, header: int, names: list[str], source: So
         "the first column, and the others are blank. If it holds for each, type it in each."
     )
     frame = pd.DataFrame([rows[i] for i in kept], [i + 1 for i in kept], names, dtype=object)
-    return replace(table_of(frame, source.wanted, notes), warnings=[warning] * bool(beside))
+    return table_of(frame, source.wanted, notes, [warning] * bool(beside))

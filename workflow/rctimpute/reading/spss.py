@@ -19,7 +19,7 @@ def read_spss(source: Source) -> Table:
     file = StatFile(source, "read_sav", user_missing=True)
     rank = _rank_of_weight(source.content)
     if rank is None:
-        return file.table()
+        return Table(file.names, file.take)
     types = file.metadata.readstat_variable_types
     name = [name for name in file.names if types[name] != "string"][rank]
     cells = file.take([file.names.index(name)])[name]

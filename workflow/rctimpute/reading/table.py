@@ -1,7 +1,9 @@
-"""What the reader of a format is given, and what it returns."""
+"""What the reader of a format is given, how it finds the header, and what it returns."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
@@ -9,8 +11,24 @@ import pandas as pd
 
 from rctimpute.errors import InputError, listing, suggestion
 from rctimpute.option_names import option
-from rctimpute.reading.header import likeness
 from rctimpute.reading.labels import fold
+
+SEARCHED_ROWS, _SEARCHED_CELLS = 100, 30_000
+_NUMERAL = re.compile(r"[-+−]?[\d., ']+(e[-+]?\d+)?")
+
+
+def likeness(row: Sequence[Any], wanted: Sequence[str]) -> tuple[int, int]:
+    """How like a header a row is: how many wanted names it has, and how many different words."""
+    names = {fold(cell) for cell in set(row) if cell is not None} - {""}
+    words = sum(not _NUMERAL.fullmatch(name) for name in names)
+    return sum(fold(name) in names for name in wanted), words
+
+
+def find_header(rows: Sequence[Sequence[Any]], wanted: Sequence[str]) -> int:
+    """The position of the likeliest header. Of a very wide table, only the top is searched."""
+    above = accumulate((len(set(row)) for row in rows[:-1]), initial=0)
+    searched = [index for index, cells in enumerate(above) if cells < _SEARCHED_CELLS]
+    return max(searched, key=lambda index: likeness(rows[index], wanted))
 
 
 class SeveralTables(InputError):
@@ -30,7 +48,7 @@ class Source:
         return fold(name) in map(fold, self.wanted)
 
     def choose(self, names: Mapping[str, Sequence[Any]], noun: str) -> str:
-        """Among several tables, given by their columns' names, the one that is the trial."""
+        """The title of the sheet or data frame to read. `names` has each one's column names."""
         if self.sheet is not None:
             for name in sorted(names, key=lambda name: name != self.sheet):
                 if fold(name) == fold(self.sheet):
@@ -52,12 +70,13 @@ class Source:
 
 @dataclass(frozen=True)
 class Table:
-    """One row a participant. A column is read when it is taken."""
+    """The rows of a file that are participants. A column is read only when `take` asks for it."""
 
     names: Sequence[Any]
     take: Callable[[Sequence[int]], pd.DataFrame]  # the columns at these rising positions
     notes: Sequence[str] = ()
     warnings: Sequence[str] = ()
+    skipped: Mapping[str, int] = field(default_factory=dict)  # rows of no participant, by kind
     weighted: bool = False  # whether each row of the file was repeated as its weight says
 
     def whole(self) -> pd.DataFrame:

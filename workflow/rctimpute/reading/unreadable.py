@@ -3,23 +3,23 @@
 import re
 from pathlib import Path
 
-# By a pattern for the start of the file.
+# By a pattern for the start of the file, which no table in text may match.
 _SIGNATURES = {
-    rb"%PDF": "a PDF",
+    rb"%PDF-\d": "a PDF",
     rb"\{\\rtf": "an RTF document",
-    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a": "an image",
-    rb"SQLite format 3": "an SQLite database",
-    rb"....Standard (Jet|ACE) DB": "an Access database",
-    rb"ARROW1|FEA1": "an Arrow or Feather file",
-    rb"ORC[\x00-\x08\x0b-\x1f]": "an ORC file",
-    rb"MATLAB \d": "a MATLAB file",
+    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a.{,7}\0": "an image",
+    rb"SQLite format 3\0": "an SQLite database",
+    rb"\0...Standard (Jet|ACE) DB": "an Access database",
+    rb"(ARROW1|FEA1)\0": "an Arrow or Feather file",
+    rb"ORC[\x00-\x08\x0e-\x1f]": "an ORC file",
+    rb"MATLAB \d\.\d MAT-file": "a MATLAB file",
     rb"\x89HDF": "an HDF5 file",
     rb"\x93NUMPY": "a NumPy array",
     rb"\x80[\x02-\x05]": "a Python pickle",
     rb"7z\xbc\xaf": "a 7-Zip archive",
     rb"Rar!\x1a": "a RAR archive",
     rb"\x28\xb5\x2f\xfd": "compressed with Zstandard",
-    rb".{257}ustar": "a tar archive",
+    rb".{257}ustar *\0": "a tar archive",
     rb"\*\*COMPRESSED\*\*": "a SAS CPORT file",
     rb"\x00{12}\xc2\xea\x81\x63": "a SAS catalog, which holds formats and no data",
     rb".{40}ASCII SPSS PORT FILE": "an SPSS portable file",

@@ -19,6 +19,10 @@ class Labelled:
     missing: bool = False  # whether the file declares it so
     shared: bool = False  # whether another code in the column has the same label
 
+    @property
+    def plain(self) -> str | None:
+        return None if self.missing else str(self)
+
     def __str__(self) -> str:
         return f"{self.label} ({spell(self.code)})" if self.shared else self.label
 
@@ -26,7 +30,7 @@ class Labelled:
 def with_labels(
     column: pd.Series, labels: Mapping[Any, Any], missing: Iterable[tuple[Any, Any]] = ()
 ) -> pd.Series:
-    """A categorical in the order of the codes. `missing` holds ranges, with both ends included."""
+    """The column as a categorical of `Labelled` cells. `missing` has closed ranges of codes."""
     ranges = list(missing)
     if not labels and not ranges:
         return column
@@ -51,18 +55,12 @@ def with_labels(
 
 
 def plain(frame: pd.DataFrame) -> pd.DataFrame:
-    """With labels in the place of codes, and nothing in the place of those declared missing."""
+    """Replace each `Labelled` cell by its label, or by None if the file declares it missing."""
     frame = frame.copy(deep=False)
     for index, dtype in enumerate(frame.dtypes):
         if isinstance(dtype, pd.CategoricalDtype) and Labelled in map(type, dtype.categories):
-            cells = pd.Series(map(_plain_cell, dtype.categories), dtype=object)
-            numbers, levels = pd.factorize(cells)
+            cells = [x.plain if isinstance(x, Labelled) else x for x in dtype.categories]
+            numbers, levels = pd.factorize(pd.Series(cells, dtype=object))
             codes = pd.Series([*numbers, -1]).to_numpy()[frame.iloc[:, index].cat.codes]
             frame.isetitem(index, pd.Categorical.from_codes(codes, levels))
     return frame
-
-
-def _plain_cell(cell: Any) -> Any:
-    if isinstance(cell, Labelled):
-        return None if cell.missing else str(cell)
-    return cell

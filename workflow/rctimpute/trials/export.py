@@ -9,7 +9,7 @@ from rctimpute.counts import Floats, Ints
 from rctimpute.errors import InputError
 from rctimpute.estimation.factors import Factor
 from rctimpute.reading.labels import find_column
-from rctimpute.trials.coding.roles import Coded
+from rctimpute.trials.coding.coded_column import Coded
 from rctimpute.trials.prepare import Trial
 from rctimpute.units import Filled
 

@@ -1,10 +1,10 @@
 """A trial's columns, given their roles: the units to analyze, and the model on them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,9 +16,10 @@ from rctimpute.estimation.factors import quoted
 from rctimpute.estimation.formula import Term
 from rctimpute.option_names import option
 from rctimpute.trials.coding import roles as coding
+from rctimpute.trials.coding.coded_column import Coded
 from rctimpute.trials.coding.load import load, named
+from rctimpute.trials.coding.numeric import cut
 from rctimpute.trials.coding.outcome import Response, attrition, read_outcome
-from rctimpute.trials.coding.roles import Coded
 from rctimpute.trials.options import Options
 from rctimpute.units import ARM, Column, UnitModel, Units
 
@@ -27,9 +28,10 @@ MOST_ARMS = 20
 
 @dataclass(frozen=True)
 class Trial:
-    """Coded columns hold the rows of `units`, with the levels as the data spell them."""
+    """A trial that is ready to analyze. Its coded columns have the same rows as `units`."""
 
     whole: Callable[[], pd.DataFrame]  # every row and column of the data
+    unselected: Mapping[str, int]  # rows of the file that are not in the trial, as "of totals": 1
     kept: Bools  # the rows that are analyzed
     left_out: dict[str, Bools]  # by what they lack
     response: Response  # in every row
@@ -85,8 +87,8 @@ def prepare(data: Any, options: Options) -> Trial:
     warnings = [*columns.warnings, *response.warnings, *(w for c in used for w in c.warnings)]
     file = Path(data) if isinstance(data, str | PathLike) else None
     return Trial(
-        columns.whole, kept, left_out, response, arm, covariates, auxiliaries, units, model,
-        notes, warnings + lost + doubts, assigned, file,
+        columns.whole, columns.unselected, kept, left_out, response, arm, covariates, auxiliaries,
+        units, model, notes, warnings + lost + doubts, assigned, file,
     )  # fmt: skip
 
 
@@ -189,19 +191,13 @@ def _covariates(
                 "category. Keep one."
             )
         if name in bins:
-            column = coding.cut(column, bins[name], kept)
+            column = cut(column, bins[name], kept)
+        analyzed = column.on_rows(kept)
+        if as_number:  # A number has no levels to lose.
+            analyzed = replace(analyzed, warnings=column.warnings)
         kind: Any = "number" if as_number else "factor" if as_levels else "auto"
-        found.append(_covariate(column, kind, kept, reference.get(name)))
+        found.append(coding.as_covariate(analyzed, kind, reference.get(name)))
     return found
-
-
-def _covariate(
-    column: Coded, kind: Literal["auto", "factor", "number"], kept: Bools, reference: Any
-) -> Coded:
-    analyzed = column.on_rows(kept)
-    if kind == "number":
-        analyzed = replace(analyzed, warnings=column.warnings)  # A number has no levels to lose.
-    return coding.as_covariate(analyzed, kind, reference)
 
 
 def _column(coded: Coded) -> Column:

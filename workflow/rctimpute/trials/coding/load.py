@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import cache, cached_property
+from dataclasses import dataclass
+from functools import cache, partial
 from typing import Any
 
 import pandas as pd
@@ -26,29 +26,26 @@ from rctimpute.trials.options import Options
 class Columns:
     coded: dict[str, Coded]  # by the names of `Options.columns`; each has the data's own spelling
     whole: Callable[[], pd.DataFrame]  # the same rows with every column, for completed data
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    unselected: Mapping[str, int]  # how many rows of the file are not among these, and why
+    notes: list[str]
+    warnings: list[str]
 
 
+@dataclass(frozen=True)
 class _Whole:
-    """Every column, read when first asked for, or when an analysis is pickled."""
+    """Reads every column when it is called, or when an analysis is pickled."""
 
-    def __init__(self, table: Table) -> None:
-        self._table = table
-
-    @cached_property
-    def _frame(self) -> pd.DataFrame:
-        return plain(self._table.whole())
+    table: Table
 
     def __call__(self) -> pd.DataFrame:
-        return self._frame
+        return plain(self.table.whole())
 
-    def __getstate__(self) -> dict[str, pd.DataFrame]:
-        return {"_frame": self._frame}
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial, (pd.DataFrame, self())
 
 
 def named(name: str, choices: Iterable[str], who: str, among: str) -> str:
-    """The choice of this name, in any letter case."""
+    """The one of `choices` that an option (`who`) names, in any letter case."""
     name, choices = unquoted(str(name)), list(choices)
     for choice in sorted(choices, key=lambda choice: choice != name):
         if fold(choice) == fold(name):
@@ -85,11 +82,11 @@ def load(data: Any, options: Options) -> Columns:
         *row_checks.frequency_warnings(unused(counts)),
         *unmatched,
     ]
-    return Columns(coded, _Whole(table), list(table.notes), warnings)
+    return Columns(coded, _Whole(table), table.skipped, list(table.notes), warnings)
 
 
 def _find(names: Sequence[Any], options: Options) -> tuple[dict[str, int], list[str]]:
-    """Without backticks, a name such as CD4+ or mg/dl is read as other names and an operator."""
+    """Each column's position, and a warning for a name such as mg/dl that lacks its backticks."""
     bare = fold(re.sub("`[^`]*`", "`", options.model))
     signed = (tidy(name) for name in names if re.search(r"\w[-+*/:^(]", tidy(name)))
     in_use = set(map(fold, options.columns))
@@ -106,7 +103,7 @@ def _find(names: Sequence[Any], options: Options) -> tuple[dict[str, int], list[
 
 
 def _code(cells: Mapping[str, pd.Series], options: Options) -> tuple[dict[str, Coded], list[str]]:
-    """Also warns of each code that matches nothing: it is usually misspelt."""
+    """The coded columns, and a warning for each of the user's codes that matches nothing."""
     for token in set(map(fold, options.missing)) & set(map(fold, options.not_missing)):
         raise InputError(
             f"{token!r} is given to both {option('missing')} and {option('not_missing')}. "

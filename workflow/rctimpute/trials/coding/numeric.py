@@ -18,7 +18,7 @@ _DATE = re.compile(r"\d{1,4}([-/.])\w{1,3}\1\d{1,4}|\d\d?[A-Za-z]{3}\d\d|\d+:\d\
 
 
 def as_number(coded: Coded) -> Coded:
-    """The keys and the values become rising floats."""
+    """The column as a number, whose keys and values are rising floats. A word in it is refused."""
     if coded.numeric:
         return coded
     coded = _by_codes(coded)
@@ -62,7 +62,7 @@ def _by_codes(coded: Coded) -> Coded:
 
 
 def cut(coded: Coded, bins: Any, keep: Bools) -> Coded:
-    """Into groups of equal size among the rows in `keep`, or at the given cut points."""
+    """Cut a number into `bins` groups of equal size among the rows in `keep`, or at cut points."""
     coded = as_number(coded)
     name, numbers = coded.name, coded.numbers
     observed = numbers[coded.codes[keep & (coded.codes >= 0)]]
@@ -91,7 +91,7 @@ def cut(coded: Coded, bins: Any, keep: Bools) -> Coded:
 
 
 def _fewest(rows: int, bins: int) -> float:
-    """With fewer rows than this in the reference, every contrast with it would be unstable."""
+    """The fewest rows that a reference bin needs for stable contrasts."""
     return min(max(10, rows / 50), rows / bins / 2)
 
 

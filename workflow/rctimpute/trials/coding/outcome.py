@@ -11,7 +11,8 @@ from rctimpute.estimation.families import FAMILIES
 from rctimpute.estimation.families.options import check_options
 from rctimpute.option_names import option
 from rctimpute.trials.coding import roles, value_checks
-from rctimpute.trials.coding.roles import Coded
+from rctimpute.trials.coding.coded_column import Coded
+from rctimpute.trials.coding.numeric import as_number
 from rctimpute.trials.options import Options
 from rctimpute.units import Outcome
 
@@ -76,7 +77,7 @@ def read_outcome(coded: dict[str, Coded], options: Options) -> Response:
         notes += [_event_note(events, "censored: "), *events.notes]
         warnings += events.warnings
     if formula.offset:
-        exposure = roles.as_number(coded[formula.offset.name])
+        exposure = as_number(coded[formula.offset.name])
         if not exposure.keys:
             raise InputError(f"The offset {exposure.name!r} has no value. Check the column.")
         offset = by_row(exposure, formula.offset(np.array(exposure.keys, dtype=float)))
@@ -94,7 +95,7 @@ def read_outcome(coded: dict[str, Coded], options: Options) -> Response:
 
 
 def _family(column: Coded, options: Options) -> tuple[str, str]:
-    """Its name, and why it was taken if the user did not say."""
+    """The family's name, and a clause on why it was taken if that is not plain."""
     formula = options.formula
     if options.family:
         return options.family, ""
@@ -134,7 +135,7 @@ def _levels(column: Coded, name: str, options: Options) -> tuple[Coded, Floats, 
         column = _in_order(column, options)
         note = f"Order: {' < '.join(column.labels)}. An odds ratio above 1 means higher levels."
         return column, np.arange(float(len(column.keys))), [note]
-    column = roles.as_number(column)
+    column = as_number(column)
     numbers = np.array(column.keys, dtype=float)
     if not (allowed := family.allows(numbers)).all():
         raise InputError(

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from rctimpute.counts import Bools, Floats, Ints
-from rctimpute.errors import InputError, listing
+from rctimpute.errors import InputError, listing, plural
 from rctimpute.option_names import option
 from rctimpute.reading.labels import Key, fold, identity, tidy
 from rctimpute.reading.numbers import Elsewhere, read_numbers
@@ -44,7 +44,7 @@ class _Cells:
         return named
 
     def spelt(self, texts: Iterable[str]) -> Bools:
-        """The cells that are one of these texts. A value label is not its cell's text."""
+        """Which cells hold one of these folded texts. Value labels are not searched."""
         found, texts = np.zeros(len(self.values), dtype=bool), set(texts)
         found[[i for i, word in self.words.items() if word in texts]] = True
         for index, cell in self.labelled.items():
@@ -61,7 +61,7 @@ def code(
     decimal: str | None = None,
     elsewhere: Elsewhere = lambda: None,
 ) -> Coded:
-    """Levels in a categorical's own order; else numbers rising, then words alphabetically."""
+    """Number a column's levels: a categorical's in order, else numbers rising and then words."""
     raw, values = _distinct(name, column)
     if blank is not None:
         raw, values, blanks = _fill_blanks(raw, values, blank)
@@ -104,7 +104,9 @@ def code(
         found=frozenset(token for token, where in named.items() if where.any()),
     )
     if blank is not None:
-        coded = coded.note(f"In {name!r}, blank is read as {str(blank)!r} ({_rows(blanks)}).")
+        coded = coded.note(
+            f"In {name!r}, blank is read as {str(blank)!r} ({plural(blanks, 'row')})."
+        )
     for where, what in (
         (errors, "spreadsheet errors"),
         (declared & usual, "declared codes"),
@@ -112,12 +114,10 @@ def code(
     ):
         if count := int(rows[where].sum()):
             shown = listing(values[where & (rows > 0)], 5)
-            coded = coded.note(f"In {name!r}, {what} are missing: {shown} ({_rows(count)}).")
+            coded = coded.note(
+                f"In {name!r}, {what} are missing: {shown} ({plural(count, 'row')})."
+            )
     return _doubt_na(coded, int(rows[usual & cells.spelt(["na"])].sum()))
-
-
-def _rows(count: int) -> str:
-    return f"{count:,} row{'s' * (count != 1)}"
 
 
 def _distinct(name: str, column: pd.Series) -> tuple[Ints, np.ndarray]:
@@ -141,12 +141,12 @@ def _labelled(values: np.ndarray) -> dict[int, Labelled]:
 
 
 def _key_of(cell: Labelled, annotated: bool) -> Key:
-    """Where most values have no label, the few labels are remarks on numbers."""
+    """A labelled cell's label, or its code if the column is numbers with a few labels."""
     return cell.code if annotated and isinstance(cell.code, float) else identity(str(cell))
 
 
 def _fill_blanks(raw: Ints, values: np.ndarray, level: Any) -> tuple[Ints, np.ndarray, int]:
-    """Also returns how many there were. A new level comes first, since it stands for none."""
+    """Give blank cells this level, and count them. A new level goes first, as "none" would."""
     is_blank = np.array([*(isinstance(v, str | bytes) and not tidy(v) for v in values), True])[raw]
     key, labelled = identity(level), _labelled(values)
     same = [index for index, value in enumerate(values) if identity(value) == key]
@@ -197,7 +197,7 @@ def _merge(name: str, raw: Ints, cells: _Cells, kept: Bools, own_order: bool) ->
 
 
 def _respelt(cells: np.ndarray, numbers: Ints) -> tuple[str, ...]:
-    """Two texts of one number that could be two codes. 1 and 1.0 could not."""
+    """Two spellings of one number that may be two codes, such as 1.1 and 1.10, if there are any."""
     if cells.dtype != object:
         return ()
     shared = np.bincount(numbers)[numbers] > 1
@@ -216,10 +216,10 @@ def _rises(coded: Coded) -> bool:
 
 
 def _doubt_na(coded: Coded, rows: int) -> Coded:
-    """Beside EU and APAC, NA is likely to be North America."""
+    """Point out an NA that may be a level, as North America is beside EU and APAC."""
     if rows and len(coded.keys) == len(words := coded.words) > 0:
         message = (
-            f"In {coded.name!r}, 'NA' is read as missing ({_rows(rows)}). "
+            f"In {coded.name!r}, 'NA' is read as missing ({plural(rows, 'row')}). "
             f"If it is a real level, give {option('not_missing', ['NA'])}."
         )
         if all(map(_ABBREVIATION.fullmatch, words)):

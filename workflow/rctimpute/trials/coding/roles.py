@@ -11,23 +11,7 @@ from rctimpute.option_names import option
 from rctimpute.reading.labels import fold
 from rctimpute.trials.coding import value_checks
 from rctimpute.trials.coding.coded_column import MOST_NUMERIC_LEVELS, Coded
-from rctimpute.trials.coding.numeric import as_number, cut, refuse_dates
-from rctimpute.trials.coding.parse import code
-
-__all__ = [
-    "Coded",
-    "as_auxiliary",
-    "as_binary",
-    "as_cluster",
-    "as_covariate",
-    "as_number",
-    "code",
-    "control_first",
-    "cut",
-    "in_own_order",
-    "means_yes",
-    "no_before_yes",
-]
+from rctimpute.trials.coding.numeric import as_number, refuse_dates
 
 MOST_WORDED_LEVELS = 30
 
@@ -53,7 +37,7 @@ def no_before_yes(coded: Coded) -> Coded | None:
 
 
 def means_yes(coded: Coded) -> bool:
-    """Of a column with one level."""
+    """Whether the only level of a column is 1, or a word for yes."""
     return coded.stored[0] == 1 or coded.keys[0] in _YES
 
 
@@ -96,7 +80,7 @@ def as_binary(coded: Coded, role: str, second: Any, key: str) -> Coded:
 
 
 def _offer_blank(coded: Coded) -> str:
-    """A checkbox is often exported as its label, or blank."""
+    """A sentence on `blank`, if the column may be a checkbox: one level, and blanks."""
     if len(coded.keys) != 1 or (coded.codes >= 0).all() or coded.keys[0] in _NO | {0}:
         return ""
     level = "No" if coded.words else 0
@@ -127,7 +111,7 @@ def control_first(coded: Coded, control: Any) -> Coded:
 
 
 def in_own_order(coded: Coded) -> Coded:
-    """An ordinal outcome in the order that the data give, which the alphabet is not."""
+    """An ordinal outcome in the order of its numbers, codes or factor. Plain words are refused."""
     coded, folded = value_checks.flag_lookalikes(coded), list(map(fold, coded.labels))
     # Stata's `encode` and R's `ordered` number the levels by the alphabet unless told otherwise.
     alphabetical = folded == sorted(folded)
@@ -152,7 +136,7 @@ def as_cluster(coded: Coded) -> Coded:
 
 
 def as_auxiliary(coded: Coded) -> Coded:
-    """As a covariate, but with no advice on the formula, which has no place for it."""
+    """Code a column like a covariate, with messages that do not speak of the formula."""
     if len(coded.keys) < 2:
         raise InputError(
             f"{coded.name!r} does not vary in the rows that are analyzed. {_offer_blank(coded)}"
@@ -160,17 +144,12 @@ def as_auxiliary(coded: Coded) -> Coded:
         )
     if coded.looks_continuous:
         return as_number(coded)
-    if len(coded.keys) > MOST_WORDED_LEVELS:
-        raise InputError(
-            f"{coded.name!r} has {len(coded.keys)} levels ({listing(coded.labels, 4)}). "
-            f"Merge some, or take it out of {option('auxiliary')}."
-        )
-    _refuse_measurements(coded, "")
+    _refuse_as_levels(coded, f"take it out of {option('auxiliary')}")
     return as_covariate(value_checks.flag_words_among_numbers(coded), "factor", None)
 
 
 def as_covariate(coded: Coded, kind: Literal["auto", "factor", "number"], reference: Any) -> Coded:
-    """`kind` is "factor" for C(x), and "number" for I(x), log(x) and the like."""
+    """A number, or levels with the reference first. C(x) gives "factor", and log(x) "number"."""
     name, size = coded.name, len(coded.keys)
     if size < 2:
         found = f"only the level {coded.labels[0]!r}" if size else "no observed value"
@@ -187,7 +166,13 @@ def as_covariate(coded: Coded, kind: Literal["auto", "factor", "number"], refere
             )
         return value_checks.flag_codes(as_number(coded)) if kind == "auto" else as_number(coded)
     if kind == "auto":
-        coded = _as_unasked_factor(coded)
+        _refuse_as_levels(coded, f"write C({quoted(name)}) in the model to make each a level")
+        coded = value_checks.flag_words_among_numbers(coded)
+    if kind == "auto" and size > 2 and not coded.words:
+        coded = coded.note(
+            f"{name!r} has only {size} different numbers, so each is a level. "
+            f"Write I({quoted(name)}) in the model to make it a number."
+        )
     coded = value_checks.flag_respelt(
         value_checks.flag_misspellings(value_checks.flag_lookalikes(coded))
     )
@@ -196,8 +181,8 @@ def as_covariate(coded: Coded, kind: Literal["auto", "factor", "number"], refere
     return (no_before_yes(coded) if size == 2 and coded.words else None) or coded
 
 
-def _refuse_measurements(coded: Coded, alternative: str) -> None:
-    """Many dates, or many numbers with a unit, were not meant as levels."""
+def _refuse_as_levels(coded: Coded, alternative: str) -> None:
+    """Refuse to make levels, unasked, of dates, of numbers with a unit, or of very many words."""
     if len(coded.keys) > MOST_NUMERIC_LEVELS:
         refuse_dates(coded)
     words = coded.words
@@ -205,21 +190,10 @@ def _refuse_measurements(coded: Coded, alternative: str) -> None:
     if len(words) > MOST_NUMERIC_LEVELS and len(units) == 1 and None not in units:
         raise InputError(
             f"{coded.name!r} holds numbers with a unit, such as {words[0]!r}. "
-            f"Take the unit out of the cells{alternative}."
+            f"Take the unit out of the cells, or {alternative}."
         )
-
-
-def _as_unasked_factor(coded: Coded) -> Coded:
-    name, size, term = coded.name, len(coded.keys), quoted(coded.name)
-    _refuse_measurements(coded, f", or write C({term}) in the model to make each a level")
-    if size > MOST_WORDED_LEVELS:
+    if len(coded.keys) > MOST_WORDED_LEVELS:
         raise InputError(
-            f"{name!r} has {size} levels ({listing(coded.labels, 4)}). Merge some, "
-            f"or write C({term}) in the model to keep them all."
+            f"{coded.name!r} has {len(coded.keys)} levels ({listing(coded.labels, 4)}). "
+            f"Merge some, or {alternative}."
         )
-    if size > 2 and not coded.words:
-        return coded.note(
-            f"{name!r} has only {size} different numbers, so each is a level. "
-            f"Write I({term}) in the model to make it a number."
-        )
-    return value_checks.flag_words_among_numbers(coded)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from rctimpute.errors import InputError
 from rctimpute.option_names import option
-from rctimpute.reading.labels import fold, is_identifier, tidy
+from rctimpute.reading.labels import bare, fold, is_identifier, tidy
 from rctimpute.trials.coding.coded_column import Coded
 
 _FEWEST_PARTICIPANTS = 5  # A column `patient` with fewer values holds a kind of patient.
@@ -35,12 +35,8 @@ def identifiers(names: Sequence[Any]) -> list[int]:
 
 def frequencies(names: Sequence[Any]) -> list[int]:
     """The positions of the columns that may say how many participants a row stands for."""
-    bare = enumerate(map(_bare, names))
-    return [i for i, name in bare if _FREQUENCY.fullmatch(name) or _MAYBE_FREQUENCY.fullmatch(name)]
-
-
-def _bare(name: Any) -> str:
-    return re.sub(r"[\W_]", "", fold(name))
+    plain = enumerate(map(bare, names))
+    return [i for i, x in plain if _FREQUENCY.fullmatch(x) or _MAYBE_FREQUENCY.fullmatch(x)]
 
 
 def repeats(columns: pd.DataFrame) -> tuple[str, str] | None:
@@ -93,7 +89,7 @@ def frequency_warnings(columns: pd.DataFrame) -> list[str]:
         whole = (counts >= 0).all() and (counts == np.round(counts)).all() and (counts > 1).any()
         serial = (np.diff(np.sort(counts)) == 1).all()
         borne_out = len(counts) <= _MOST_CELLS and counts.min() < _LIGHTEST and not serial
-        if whole and (_FREQUENCY.fullmatch(_bare(name)) or borne_out):
+        if whole and (_FREQUENCY.fullmatch(bare(name)) or borne_out):
             found.append(
                 f"Each row is analyzed as one participant. If {tidy(name)!r} says how many it "
                 "stands for, repeat each row that many times."
@@ -102,7 +98,7 @@ def frequency_warnings(columns: pd.DataFrame) -> list[str]:
 
 
 def refuse_split_rows(anchor: Coded, others: Sequence[Coded], repeated: str | None) -> None:
-    """An export by visit has the baseline on one row and the outcome on another."""
+    """Refuse data where no row has both the outcome and another column, as in exports by visit."""
     for other in others:
         if anchor.keys and other.keys and not ((anchor.codes >= 0) & (other.codes >= 0)).any():
             raise InputError(

@@ -8,7 +8,7 @@ from rctimpute.counts import Bools
 from rctimpute.errors import listing
 from rctimpute.estimation.factors import quoted
 from rctimpute.option_names import option
-from rctimpute.reading.labels import fold, spell
+from rctimpute.reading.labels import bare, fold, spell
 from rctimpute.trials.coding.coded_column import Coded
 
 RARE = 2
@@ -61,7 +61,10 @@ def _flag_missing(coded: Coded, levels: list[int]) -> Coded:
 
 
 def flag_lookalikes(coded: Coded) -> Coded:
+    """Warn of levels, be they words or numbers, that look like codes for missing."""
     found = _sentinels(coded) | np.array(list(map(looks_missing, coded.labels)), dtype=bool)
+    if {"+", "-"} <= set(coded.keys):
+        found[coded.keys.index("-")] = False
     numbers = np.sort(coded.numbers[np.isfinite(coded.numbers)])
     if len(numbers) > 2 and numbers[-1] == 9 and numbers[-2] < 8:
         found[coded.keys.index(9)] = True
@@ -69,7 +72,7 @@ def flag_lookalikes(coded: Coded) -> Coded:
 
 
 def flag_missing_words(coded: Coded) -> Coded:
-    """For identifiers, among which 99 is a number like any other."""
+    """Warn of words that look like codes for missing. Numbers such as 99 pass, as in ids."""
     words = np.flatnonzero(np.isnan(coded.numbers)).tolist()
     return _flag_missing(coded, [level for level in words if looks_missing(coded.label(level))])
 
@@ -95,7 +98,7 @@ def _sentinels(coded: Coded) -> Bools:
 
 def flag_codes(coded: Coded) -> Coded:
     """Many whole numbers enter the model as a number, which sites and the like are not."""
-    by_name = _GROUPING.fullmatch(re.sub(r"[\W_]", "", fold(coded.name)))
+    by_name = _GROUPING.fullmatch(bare(coded.name))
     if not (coded.categorical or by_name) or (coded.numbers % 1).any():
         return coded
     term = quoted(coded.name)
@@ -134,8 +137,8 @@ def flag_misspellings(coded: Coded) -> Coded:
         )
     alike: dict[str, list[str]] = {}
     for key in coded.keys:
-        bare = re.sub(r"(?<=\D)[-_ ]+(?=.)|[.,;:]+$", "", spell(key))
-        initial = bare[0] if bare in ("yes", "no", "male", "female", "true", "false") else bare
+        word = re.sub(r"(?<=\D)[-_ ]+(?=.)|[.,;:]+$", "", spell(key))
+        initial = word[0] if word in ("yes", "no", "male", "female", "true", "false") else word
         alike.setdefault(initial, []).append(spell(key))
     for first, second, *_ in (keys for keys in alike.values() if len(keys) > 1):
         coded = coded.warn(
@@ -146,7 +149,7 @@ def flag_misspellings(coded: Coded) -> Coded:
 
 
 def flag_words_among_numbers(coded: Coded) -> Coded:
-    """For a column with too few numbers to be taken for a measurement."""
+    """Warn of a stray word in a factor whose other levels are numbers."""
     words = [
         coded.label(level)
         for level, key in enumerate(coded.keys)

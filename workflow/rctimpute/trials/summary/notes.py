@@ -54,7 +54,8 @@ def _others(labels: tuple[str, ...]) -> str:
 def notes(runner: Runner) -> list[str]:
     trial, units, arm = runner.trial, runner.trial.units, runner.trial.units.arm
     lacking = {why: int(rows.sum()) for why, rows in trial.left_out.items()}
-    reasons = [f"{plural(n, 'row')} with a missing {why}" for why, n in lacking.items() if n]
+    reasons = [f"{plural(n, 'row')} {why}" for why, n in trial.unselected.items()]
+    reasons += [f"{plural(n, 'row')} with a missing {why}" for why, n in lacking.items() if n]
     left_out = f"; left out: {' and '.join(reasons)}" if reasons else ", and none left out"
     lines = [
         f"{plural(len(units), 'row')} analyzed{left_out}.",
