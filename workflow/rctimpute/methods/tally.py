@@ -1,6 +1,7 @@
 """Units tallied into a table of counts, and the counts that a method draws dealt back to them."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -43,18 +44,34 @@ def covariate_cells(units: Units) -> int:
 
 
 def why_no_table(units: Units, model: UnitModel) -> str | None:
-    if FAMILIES[units.outcome.family].holds != "two levels":
-        return "the outcome is not binary"
-    if numbers := [column.name for column in units.covariates if column.values is not None]:
-        return f"{numbers[0]} is a number"
-    if units.arm.size > 2:
-        return "there are more than two arms"
-    if units.outcome.missing.any():
-        return "outcomes are imputed"
-    if (cells := covariate_cells(units) * len(patterns_of(units)[1])) > MOST_CELLS:
-        return f"its table would have {cells:,} cells, and the limit is {MOST_CELLS:,}"
-    if len(model.terms) > MOST_TERMS:
+    """What keeps one trial from being analyzed as a table of counts, if anything."""
+    numbers = [column.name for column in units.covariates if column.values is not None]
+    obstacle = table_obstacle(
+        units.outcome.family,
+        numbers,
+        units.arm.size,
+        bool(units.outcome.missing.any()),
+        lambda: covariate_cells(units) * len(patterns_of(units)[1]),
+    )
+    if not obstacle and len(model.terms) > MOST_TERMS:
         return f"the model has over {MOST_TERMS} coefficients"
+    return obstacle
+
+
+def table_obstacle(
+    family: str, numbers: list[str], arms: int, imputes_outcomes: bool, cells: Callable[[], int]
+) -> str | None:
+    """The same from the facts of a trial or of a design. `numbers` are its numeric covariates."""
+    if FAMILIES[family].holds != "two levels":
+        return "the outcome is not binary"
+    if numbers:
+        return f"{numbers[0]} is a number"
+    if arms > 2:
+        return "there are more than two arms"
+    if imputes_outcomes:
+        return "outcomes are imputed"
+    if (size := cells()) > MOST_CELLS:
+        return f"its table would have {size:,} cells, and the limit is {MOST_CELLS:,}"
     return None
 
 
