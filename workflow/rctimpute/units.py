@@ -62,12 +62,29 @@ class Outcome:
 
 
 @dataclass(frozen=True)
+class Visits:
+    """A continuous outcome that is measured several times. `Units.outcome` is its main visit."""
+
+    labels: tuple[str, ...]  # in the order of time
+    values: Floats  # (visit, unit), and NaN where the unit was not seen
+    main: int
+
+    @property
+    def seen(self) -> Bools:
+        return ~np.isnan(self.values)
+
+    def take(self, rows: Bools | Ints) -> "Visits":
+        return replace(self, values=self.values[:, rows])
+
+
+@dataclass(frozen=True)
 class Units:
     covariates: tuple[Column, ...]
     arm: Column  # the control first
     outcome: Outcome
     auxiliaries: tuple[Column, ...] = ()  # they help to impute the outcome, and are not analyzed
     clusters: Ints | None = None
+    visits: Visits | None = None
 
     def __len__(self) -> int:
         return len(self.arm.codes)
@@ -96,6 +113,7 @@ class Units:
             self.outcome.take(rows),
             tuple(column.take(rows) for column in self.auxiliaries),
             None if self.clusters is None else self.clusters[rows],
+            self.visits and self.visits.take(rows),
         )
 
 
@@ -143,6 +161,7 @@ class UnitModel:
     groups: tuple[str, ...] = ()  # "" is everybody, and the rest are the modifier's levels
     modifier: int | None = None
     meanings: tuple[Meaning, ...] = ()  # one for each of the `quantities`
+    shared: tuple[int, ...] = ()  # with visits: the columns that have one coefficient for all
 
     @property
     def quantities(self) -> list[str]:

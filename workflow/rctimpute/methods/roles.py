@@ -54,6 +54,9 @@ def choose_rows(
     """
     imputed = int(units.outcome.missing.sum())
     lacking = (imputed + outcomes_left_out) / (len(units) + outcomes_left_out)
+    if units.visits:
+        # The MMRM allows for dropout, unless that depends on a covariate that many lack.
+        imputed, lacking = 0, min(lacking, 1 - units.complete_cases.mean())
     found = {}
     for name, aim in _aims(model, units).items():
         case: Case = "average" if aim == "average" else "conditional"
