@@ -3,14 +3,15 @@ import pytest
 import statsmodels.api as sm
 from scipy import optimize, stats
 
+from rctimpute.completed import Model, Rows
+from rctimpute.estimation.intervals import Inference
 from rctimpute.estimation.linear import Design
 from rctimpute.estimation.logistic import Likelihood, fit
-from rctimpute.estimation.profiling import likelihood_ratio, profile_limit
+from rctimpute.estimation.on_counts import estimate
 
 X1, X2, T = np.indices((2, 2, 2)).reshape(3, -1)
 CELLS = np.column_stack([np.ones(8), X1, X2, T, T * X2])
 TWO_GROUPS = np.array([[1.0, 0], [1, 1]])
-Z = stats.norm.ppf(0.975)
 
 
 def likelihood(design, events, trials, firth=False):
@@ -47,19 +48,22 @@ def test_a_batch_of_fits_matches_statsmodels_on_units(own_designs):
     assert fitted.estimable.all()
 
 
-@pytest.mark.parametrize("term", [3, 4])
-def test_profile_limits_are_where_the_statsmodels_deviance_rises_by_z_squared(term):
-    events, trials = random_counts(1, seed=3)
-    problem = likelihood(CELLS, events, trials)
-    fitted, (y, x) = fit(problem), unit_rows(CELLS, events[:, 0], trials[:, 0])
+@pytest.mark.parametrize(("term", "confidence"), [(3, 0.95), (4, 0.9)])
+def test_profile_limits_are_where_the_statsmodels_deviance_rises_enough(term, confidence):
+    events, trials = random_counts(3, seed=3)
+    counts = np.stack([trials - events, events], axis=1).reshape(4, 2, 2, 1, 3)
+    rows = Rows(CELLS.reshape(4, 2, 5, 1), counts, np.zeros((4, 0), bool), np.zeros(3, bool))
+    model = Model(tuple("abcde"), CELLS, (), rows.membership)
+    found = estimate(rows, model, Inference(interval="profile", confidence=confidence))
+    y, x = unit_rows(CELLS, events[:, 2], trials[:, 2])
 
     def rise(value):
         return glm(y, np.delete(x, term, 1), value * x[:, term]).deviance - glm(y, x).deviance
 
-    low, high = (profile_limit(problem, fitted, term, z)[0] for z in (-Z, Z))
-    assert low < fitted.beta[term, 0] < high
-    assert [rise(low), rise(high)] == pytest.approx([Z**2, Z**2], abs=1e-5)
-    assert likelihood_ratio(problem, fitted, term)[0] == pytest.approx(rise(0), abs=1e-7)
+    low, high = found.ci_low[term, 2], found.ci_high[term, 2]
+    assert low < found.estimate[term, 2] < high
+    assert [rise(low), rise(high)] == pytest.approx([stats.chi2.ppf(confidence, 1)] * 2, abs=1e-6)
+    assert found.p_value[term, 2] == pytest.approx(stats.chi2.sf(rise(0), 1), abs=1e-7)
 
 
 @pytest.mark.parametrize("scale", [1, 1000, 1_000_000])

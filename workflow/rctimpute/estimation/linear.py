@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rctimpute.counts import Bools, Floats
+from rctimpute.counts import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class Design:
     def shared(self) -> bool:
         return self.matrix.shape[-1] == 1
 
-    def select(self, fits: Bools) -> "Design":
+    def select(self, fits: Bools | Ints) -> "Design":
         return self if self.shared else Design(self.matrix[..., fits])
 
     def times(self, beta: Floats) -> Floats:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rctimpute.counts import Bools, Floats
+from rctimpute.counts import Bools, Floats, Ints
 from rctimpute.estimation.linear import Design, cholesky, inverse, solve_lower, solve_upper
 
 # Under separation Newton's method stops with variances above 1e7; with data, they are below 1e3.
@@ -24,7 +24,7 @@ class Likelihood:
     trials: Floats  # (cell, fit)
     firth: bool = False
 
-    def select(self, fits: Bools) -> "Likelihood":
+    def select(self, fits: Bools | Ints) -> "Likelihood":
         events, trials = self.events[:, fits], self.trials[:, fits]
         return Likelihood(self.design.select(fits), events, trials, self.firth)
 
@@ -73,7 +73,7 @@ class Fit:
 
 
 def fit(likelihood: Likelihood) -> Fit:
-    beta, converged = maximize(likelihood, _empirical_logit_fit(likelihood))
+    beta, converged = _maximize(likelihood, _empirical_logit_fit(likelihood))
     root = likelihood.information_root(likelihood.design.times(beta))
     return Fit(beta, inverse(root), converged)
 
@@ -86,20 +86,15 @@ def _empirical_logit_fit(likelihood: Likelihood) -> Floats:
     return solve_upper(root, solve_lower(root, target))
 
 
-def maximize(
-    likelihood: Likelihood, start: Floats, fixed: int | None = None
-) -> tuple[Floats, Bools]:
-    """Damped Newton steps, optionally with one term held at its starting value."""
+def _maximize(likelihood: Likelihood, start: Floats) -> tuple[Floats, Bools]:
+    """The maximum by damped Newton steps, and whether it was reached."""
     beta = start.copy()
     active = np.arange(beta.shape[-1])
     decrement = np.zeros(beta.shape[-1])
     for _ in range(_ITERATIONS):
         predictor = likelihood.design.times(beta[:, active])
         score, weights = likelihood.score_and_weights(predictor)
-        information = likelihood.design.crossproduct(weights)
-        if fixed is not None:
-            score[fixed] = information[fixed] = information[:, fixed] = 0
-        root = likelihood.root(information)
+        root = likelihood.root(likelihood.design.crossproduct(weights))
         half = solve_lower(root, score)
         step = solve_upper(root, half)
         beta[:, active] += step * _damping(likelihood, predictor, step)

@@ -8,6 +8,7 @@ import numpy as np
 from rctimpute.counts import Bools, Floats
 
 TOLERANCE = 1e-10
+BATCH_ELEMENTS = 1_000_000  # in the largest array of a batch
 _ITERATIONS, _HALVINGS = 100, 30
 
 Derivatives = tuple[Floats, Floats, Floats]
@@ -20,10 +21,11 @@ def apply(matrices: Floats, vectors: Floats) -> Floats:
 
 
 def regularized(information: Floats) -> Floats:
-    """The ridge is at rounding level: it only keeps an unidentified term from raising."""
-    typical = np.median(np.diagonal(information, axis1=1, axis2=2), axis=1)[:, None]
-    ridge = 1e-13 * (np.diagonal(information, axis1=1, axis2=2) + typical + 1)
-    return information + ridge[:, None] * np.eye(information.shape[-1])
+    """Add a ridge at the level of rounding, so that a singular matrix can still be solved."""
+    diagonal, size = information.diagonal(axis1=1, axis2=2), information.shape[-1]
+    typical = np.sort(diagonal)[:, size // 2, None]
+    ridge = 1e-13 * (diagonal + typical + 1)
+    return information + ridge[:, None] * np.eye(size)
 
 
 def maximize(
@@ -65,7 +67,11 @@ class Curvature:
         scale = known / np.sqrt(np.where(known, values, 1))
         return cls(vectors * scale[:, None], vectors * ~known[:, None], known.sum(axis=1) * 1.0)
 
+    @property
+    def covariance(self) -> Floats:
+        return self.root @ self.root.swapaxes(1, 2)
+
     def determines(self, contrasts: Floats) -> Bools:
-        """Contrasts have axes (batch, quantity, leading parameter)."""
+        """Whether the data fix each contrast, given as (batch, quantity, leading parameter)."""
         lost = contrasts @ self.flat[:, : contrasts.shape[-1]]
         return (lost**2).sum(axis=-1) < 1e-10 * (contrasts**2).sum(axis=-1)

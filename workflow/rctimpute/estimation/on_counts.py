@@ -1,20 +1,18 @@
 """From completed counts to estimates and intervals: logistic fits of many replications at once."""
 
+from dataclasses import replace
+from functools import partial
+
 import numpy as np
 
 from rctimpute.completed import Model, Rows
-from rctimpute.estimation.intervals import (
-    Estimates,
-    Inference,
-    normal_p_value,
-    normal_quantile,
-    single_intervals,
-    with_intervals,
-)
+from rctimpute.counts import Floats
+from rctimpute.estimation.intervals import Estimates, Inference, single_intervals, with_intervals
 from rctimpute.estimation.linear import Design
 from rctimpute.estimation.logistic import Likelihood, fit
+from rctimpute.estimation.newton import BATCH_ELEMENTS, Curvature, Derivatives
 from rctimpute.estimation.pooling import Pooled, pool
-from rctimpute.estimation.profiling import likelihood_ratio, profile_limit
+from rctimpute.estimation.profile_limits import profile
 from rctimpute.estimation.standardization import effect_names, standardize
 
 
@@ -59,11 +57,20 @@ def fit_and_pool(rows: Rows, model: Model, inference: Inference) -> Estimates | 
 
     result = single_intervals(values, np.sqrt(variances), confidence=inference.confidence)
     if inference.interval == "profile":
-        z = normal_quantile(inference.confidence)
-        for term in range(terms):
-            known = np.isfinite(values[term])
-            statistic = likelihood_ratio(likelihood, fitted, term)
-            result.ci_low[term, known] = profile_limit(likelihood, fitted, term, -z)[known]
-            result.ci_high[term, known] = profile_limit(likelihood, fitted, term, z)[known]
-            result.p_value[term, known] = normal_p_value(np.sqrt(statistic[known]))
+        plain = _derivatives(replace(likelihood, firth=False), fitted.beta.T)[2]
+        profile(
+            result,
+            lambda fits: partial(_derivatives, likelihood.select(fits)),
+            fitted.beta.T,
+            Curvature.of(plain),
+            np.eye(terms, len(fitted.beta)),
+            inference.confidence,
+            at_once=max(1, BATCH_ELEMENTS // (len(cells) * terms)),
+        )
     return result
+
+
+def _derivatives(likelihood: Likelihood, theta: Floats) -> Derivatives:
+    """The likelihood as `newton` wants it, with the fit as the first axis."""
+    score, weights = likelihood.score_and_weights(likelihood.design.times(theta.T))
+    return likelihood.value(theta.T), score.T, likelihood.design.crossproduct(weights).T

@@ -5,29 +5,54 @@ Everything is whitened by a root R of the inverse information. A cluster's corre
 """
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
 from rctimpute.counts import Floats, Ints
+from rctimpute.estimation.families.base import Canonical, Family
+from rctimpute.estimation.stacked import Stacked
 
 _FULL_LEVERAGE = 1 - 1e-8
 
 
+@dataclass(frozen=True)
+class Fit:
+    family: Family
+    design: Stacked
+    theta: Floats  # (batch, parameter)
+    root: Floats  # (batch, parameter, direction)
+
+
 def _inflation(leverage: Floats) -> Floats:
-    """A unit or direction that is fitted exactly has no residual to inflate."""
+    """1 / sqrt(1 - leverage), or 0 for what is fitted exactly and so has no residual."""
     return (leverage < _FULL_LEVERAGE) / np.sqrt(1 - np.minimum(leverage, _FULL_LEVERAGE))
 
 
-def by_unit(influence: Floats, direct: Floats, whitened_rows: Floats | None) -> Floats:
-    """Axes: `influence` and `direct` (batch, quantity, unit); the rows (batch, direction, unit).
+def by_unit(fit: Fit, contrasts: Floats, direct: Floats, dispersion: Floats | None) -> Floats:
+    """The variances of whitened contrasts, from (batch, quantity, direction) to (batch, quantity).
 
-    `direct` is what a unit adds to a quantity other than through the fit. Without rows, it is HC0.
+    `direct` (batch, effect, unit) is what a unit adds to the last quantities other than through the
+    fit. They are HC0, or HC2 for a generalized linear model whose `dispersion` is given.
     """
-    if whitened_rows is not None:
-        leverage = np.einsum("bdn,bdn->bn", whitened_rows, whitened_rows)
-        influence = influence * _inflation(leverage)[:, None]
-    total = influence + direct
-    return np.einsum("bqn,bqn->bq", total, total)
+    family, design = fit.family, fit.design
+    along = contrasts @ fit.root.swapaxes(1, 2)
+    if not isinstance(family, Canonical):
+        influence = along @ family.scores(design, fit.theta)[0]
+        return np.vecdot(influence, influence)
+
+    along, root = along[..., : len(design)], fit.root[:, : len(design)]
+    residuals, weights = family.residuals(design, fit.theta)
+    squares = residuals**2
+    if dispersion is not None:
+        inflation = _inflation(weights * design.quadratic(root @ root.swapaxes(1, 2)))
+        residuals *= inflation
+        squares = residuals**2
+    variances = np.vecdot(along @ design.crossproduct(squares), along)
+    if effects := direct.shape[1]:
+        through_fit = design.times(along[:, -effects:]) * residuals[:, None]
+        variances[:, -effects:] += np.vecdot(direct, direct + 2 * through_fit)
+    return np.maximum(variances, 0)
 
 
 def _of_equal_size(clusters: Ints) -> Iterator[Ints]:
@@ -37,26 +62,50 @@ def _of_equal_size(clusters: Ints) -> Iterator[Ints]:
     return (order[sizes == size].reshape(-1, size) for size in np.unique(sizes))
 
 
-def by_cluster(
-    contrasts: Floats, scores: Floats, direct: Floats, rows: Floats, clusters: Ints
-) -> tuple[Floats, Floats]:
-    """Variances and degrees of freedom, as (batch, quantity), from whitened arrays.
+def _working_rows(fit: Fit, weights: Floats) -> Floats:
+    """The whitened rows of the weighted least squares that is locally the same as the fit."""
+    rows = fit.design.dense()
+    if not fit.family.intercept:
+        given = fit.family.outcome.strata
+        strata = np.zeros(rows.shape[2], dtype=np.int64) if given is None else given
+        members = 1.0 * (strata[:, None] == np.arange(strata.max() + 1))
+        totals = np.maximum(weights @ members, 1e-300)[:, None]
+        rows -= ((rows * weights[:, None]) @ members / totals).take(strata, axis=2)
+    rows *= np.sqrt(weights)[:, None]
+    return fit.root[:, : len(fit.design)].swapaxes(1, 2) @ rows
 
-    Axes: `contrasts` (batch, quantity, direction); `scores` and `rows` (batch, direction, unit).
-    """
+
+def _leverages(rows: Floats) -> tuple[Floats, Floats]:
+    """The eigenvalues and eigenvectors of each cluster's Q, from (..., direction, member)."""
+    if rows.shape[-2] <= rows.shape[-1]:
+        return np.linalg.eigh(rows @ rows.swapaxes(-1, -2))
+    basis, singular, _ = np.linalg.svd(rows, full_matrices=False)
+    return singular**2, basis
+
+
+def by_cluster(
+    fit: Fit, contrasts: Floats, direct: Floats, clusters: Ints
+) -> tuple[Floats, Floats]:
+    """The variances and their degrees of freedom, with the arguments and axes of `by_unit`."""
+    scores, weights = fit.family.scores(fit.design, fit.theta)
+    rows, root = _working_rows(fit, weights), fit.root[:, : scores.shape[1]]
+    terms = contrasts.shape[1] - direct.shape[1]
     variance, trace, squares = np.zeros((3, *contrasts.shape[:2]))
     shared = np.zeros((*contrasts.shape, contrasts.shape[-1]))
     for members in _of_equal_size(clusters):
-        own = rows[:, :, members].swapaxes(1, 2)  # (batch, cluster, direction, member)
-        basis, singular, _ = np.linalg.svd(own, full_matrices=False)
-        leverage = singular[:, :, None] ** 2
+        # Axes are (batch, cluster, quantity, direction).
+        leverage, basis = _leverages(rows.take(members, axis=2).swapaxes(1, 2))
+        leverage = leverage[:, :, None]
         along, inflation = contrasts[:, None] @ basis, _inflation(leverage)
         corrected = contrasts[:, None] + (along * (inflation - 1)) @ basis.swapaxes(2, 3)
-        influence = np.einsum("bgqd,bdg->bqg", corrected, scores[:, :, members].sum(axis=-1))
-        variance += ((influence + direct[:, :, members].sum(axis=-1)) ** 2).sum(axis=-1)
+        totals = scores.take(members, axis=2).sum(axis=-1).swapaxes(1, 2) @ root
+        influence = np.vecdot(corrected, totals[:, :, None])
+        influence[..., terms:] += direct.take(members, axis=2).sum(axis=-1).swapaxes(1, 2)
+        variance += (influence**2).sum(axis=1)
         # Satterthwaite's df, from the traces of the clusters' covariance matrix and its square.
-        spill = (along * inflation * leverage) @ basis.swapaxes(2, 3)
-        whole, spilt = ((along * inflation) ** 2 * leverage).sum(axis=-1), (spill**2).sum(axis=-1)
+        along *= inflation
+        spill = (along * leverage) @ basis.swapaxes(2, 3)
+        whole, spilt = np.vecdot(along * leverage, along), np.vecdot(spill, spill)
         trace += (whole - spilt).sum(axis=1)
         squares += (whole**2 - 2 * whole * spilt).sum(axis=1)
         shared += spill.transpose(0, 2, 3, 1) @ spill.swapaxes(1, 2)

@@ -1,15 +1,58 @@
 """The design matrices of several completed data sets, which differ only in a few units."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from rctimpute.counts import Bools, Floats, Ints
 
+_SPARSE_FROM = 5_000_000  # multiplications in X'X, beyond which it pays to skip the zeros
+
 
 def steady_first(moving: Bools) -> tuple[Ints, int]:
     """The order of units that `Stacked` needs, and how many of them never change."""
     return np.argsort(moving, kind="stable"), int((~moving).sum())
+
+
+class Steady:
+    """The units that are the same in every data set, with what is worth computing once."""
+
+    def __init__(self, matrix: Floats) -> None:
+        self.matrix = matrix  # (column, unit)
+
+    @cached_property
+    def gram(self) -> Floats:
+        return self.matrix @ self.matrix.T
+
+    @cached_property
+    def _pairs(self) -> Any:
+        """Each unit's xx' as a sparse row, where the dummies of many levels make that cheaper."""
+        size, units = self.matrix.shape
+        if size**2 * units < _SPARSE_FROM:
+            return None
+        most = np.count_nonzero(self.matrix, axis=0).max()
+        if most**2 > 2 * size or most > size / 4:
+            return None
+        from scipy.sparse import csr_array
+
+        places = np.argsort(self.matrix.T == 0, axis=1, kind="stable")[:, :most]
+        values = np.take_along_axis(self.matrix.T, places, axis=1)
+        products = values[:, :, None] * values[:, None]
+        columns = places[:, :, None] * size + places[:, None]
+        starts = np.arange(units + 1) * most**2
+        return csr_array((products.ravel(), columns.ravel(), starts), (units, size**2))
+
+    def crossproduct(self, weights: Floats) -> Floats:
+        if self._pairs is None:
+            return (self.matrix * weights[:, None]) @ self.matrix.T
+        return (weights @ self._pairs).reshape(-1, len(self.matrix), len(self.matrix))
+
+    def quadratic(self, matrices: Floats) -> Floats:
+        if self._pairs is None:
+            return np.einsum("bcn,cn->bn", matrices @ self.matrix, self.matrix)
+        return (self._pairs @ matrices.reshape(len(matrices), -1).T).T
 
 
 @dataclass
@@ -18,15 +61,26 @@ class Stacked:
 
     steady: Floats  # (column, unit)
     moving: Floats  # (batch, column, unit)
-    _gram: Floats | None = field(default=None, repr=False)
+
+    @cached_property
+    def _shared(self) -> Steady:
+        return Steady(self.steady)
+
+    def with_moving(self, moving: Floats) -> "Stacked":
+        """Other data sets with the same steady units."""
+        other = Stacked(self.steady, moving)
+        other._shared = self._shared
+        return other
 
     def __len__(self) -> int:
         return len(self.steady)
 
     def dense(self) -> Floats:
         """Axes: (batch, column, unit)."""
-        steady = np.broadcast_to(self.steady, (len(self.moving), *self.steady.shape))
-        return np.concatenate([steady, self.moving], axis=-1)
+        split = self.steady.shape[1]
+        whole = np.empty((*self.moving.shape[:2], split + self.moving.shape[2]))
+        whole[..., :split], whole[..., split:] = self.steady, self.moving
+        return whole
 
     def times(self, beta: Floats) -> Floats:
         """Xβ, from (batch, column) to (batch, unit), or with one more axis after the batch."""
@@ -45,14 +99,17 @@ class Stacked:
     def crossproduct(self, weights: Floats, roughly: bool = False) -> Floats:
         """X'WX, as (batch, column, column). `roughly` averages the steady units' weights."""
         split = self.steady.shape[1]
-        steady = weights[:, :split].mean(axis=0) if roughly else weights[:, None, :split]
-        return (self.steady * steady) @ self.steady.T + self._of_moving(weights[:, None, split:])
+        steady = weights[:, :split].mean(axis=0, keepdims=True) if roughly else weights[:, :split]
+        return self._shared.crossproduct(steady) + self._of_moving(weights[:, None, split:])
 
     def gram(self, moving_weights: Floats | float = 1.0) -> Floats:
         """X'WX where every steady unit has weight 1."""
-        if self._gram is None:
-            self._gram = self.steady @ self.steady.T
-        return self._gram + self._of_moving(moving_weights)
+        return self._shared.gram + self._of_moving(moving_weights)
+
+    def quadratic(self, matrices: Floats) -> Floats:
+        """x'Ax for each unit, from (batch, column, column) to (batch, unit)."""
+        moving = np.einsum("bcn,bcn->bn", matrices @ self.moving, self.moving)
+        return np.concatenate([self._shared.quadratic(matrices), moving], axis=1)
 
     def _of_moving(self, weights: Floats | float) -> Floats:
         return (self.moving * weights) @ self.moving.swapaxes(1, 2)

@@ -4,6 +4,7 @@ from rctimpute.estimation.families.base import Family
 from rctimpute.estimation.families.binary import Binary
 from rctimpute.estimation.families.continuous import Continuous
 from rctimpute.estimation.families.count import Count
+from rctimpute.estimation.families.negative_binomial import NegativeBinomial
 from rctimpute.estimation.families.ordinal import Ordinal
 from rctimpute.estimation.families.survival import Survival
 from rctimpute.units import Outcome
@@ -12,6 +13,7 @@ FAMILIES: dict[str, type[Family]] = {
     "binary": Binary,
     "continuous": Continuous,
     "count": Count,
+    "negative-binomial": NegativeBinomial,
     "ordinal": Ordinal,
     "survival": Survival,
 }

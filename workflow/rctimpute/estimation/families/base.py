@@ -3,12 +3,13 @@
 import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 
 from rctimpute.counts import Bools, Floats, Ints
-from rctimpute.estimation.newton import Derivatives, regularized
+from rctimpute.estimation.newton import Curvature, Derivatives, Objective, maximize, regularized
 from rctimpute.estimation.stacked import Stacked
 from rctimpute.units import Outcome
 
@@ -72,17 +73,31 @@ class Family(ABC):
     @abstractmethod
     def derivatives(self, design: Stacked, theta: Floats) -> Derivatives: ...
 
+    def objective(self, design: Stacked, firth: bool) -> Objective:
+        """What a fit maximizes."""
+        return partial(self.derivatives, design)
+
+    def fit(self, design: Stacked, start: Floats, firth: bool) -> tuple[Floats, Curvature, Bools]:
+        """The parameters in each data set, their information, and whether the fit converged."""
+        theta, (_, _, information), converged = maximize(self.objective(design, firth), start)
+        if firth:
+            information = self.derivatives(design, theta)[2]
+        return theta, Curvature.of(information), converged
+
     @abstractmethod
     def scores(self, design: Stacked, theta: Floats) -> tuple[Floats, Floats]:
-        """Each unit's score (batch, parameter, unit), and its weight (batch, unit) in the fit."""
+        """Each unit's score (batch, parameter, unit), and its weight (batch, unit) in the fit.
+
+        Trailing parameters that are independent of the coefficients may be left out.
+        """
 
     @abstractmethod
     def density(self, predictor: Floats, theta: Floats, rng: np.random.Generator) -> Density:
         """The likelihood that weights imputations. `predictor` is every unit's present one."""
 
-    def dispersion(self, predictor: Floats, rank: Floats | int) -> Floats:
+    def dispersion(self, design: Stacked, theta: Floats, rank: Floats) -> Floats:
         """By how much the inverse information understates the variance. Axes: (batch)."""
-        return np.ones(len(predictor))
+        return np.ones(len(theta))
 
     def spread(self, design: Stacked, theta: Floats) -> Floats:
         """The same for the draws of a sampler, which must allow for overdispersion too."""
@@ -112,14 +127,14 @@ class Family(ABC):
 
 
 class Canonical(Family):
-    """A generalized linear model with its canonical link."""
+    """A generalized linear model. Unless a subclass says otherwise, its link is canonical."""
 
     @abstractmethod
     def mean(self, predictor: Floats) -> Floats: ...
 
     @abstractmethod
     def variance(self, mean: Floats) -> Floats:
-        """It is also the slope of the mean in the predictor."""
+        """The variance under the canonical link, and so the slope of the mean in the predictor."""
 
     @abstractmethod
     def log_likelihood(self, y: Floats, predictor: Floats) -> Floats: ...
@@ -143,18 +158,26 @@ class Canonical(Family):
     def information(self, design: Stacked, mean: Floats) -> Floats:
         return design.crossproduct(self.variance(mean))
 
+    def objective(self, design: Stacked, firth: bool) -> Objective:
+        return partial(self.penalized if firth else self.derivatives, design)
+
     def penalized(self, design: Stacked, theta: Floats) -> Derivatives:
         """With Firth's penalty, which acts like extra data in proportion to each leverage."""
         value, score, information = self.derivatives(design, theta)
-        mean, rows = self.mean(design.times(theta) + self.offset), design.dense()
+        mean = self.mean(design.times(theta) + self.offset)
         weights, information = self.variance(mean), regularized(information)
-        leverage = np.clip(weights * (rows * (np.linalg.inv(information) @ rows)).sum(axis=1), 0, 1)
+        leverage = np.clip(weights * design.quadratic(np.linalg.inv(information)), 0, 1)
         return (
             value + np.linalg.slogdet(information)[1] / 2,
             score + design.transposed_times(leverage * self.skewness(mean) / 2),
             design.crossproduct(weights * (1 + leverage)),
         )
 
-    def scores(self, design: Stacked, theta: Floats) -> tuple[Floats, Floats]:
+    def residuals(self, design: Stacked, theta: Floats) -> tuple[Floats, Floats]:
+        """The slope of each unit's log-likelihood in its predictor, and its weight in the fit."""
         mean = self.mean(design.times(theta) + self.offset)
-        return design.dense() * (self.y / self.scale - mean)[:, None], self.variance(mean)
+        return self.y / self.scale - mean, self.variance(mean)
+
+    def scores(self, design: Stacked, theta: Floats) -> tuple[Floats, Floats]:
+        residuals, weights = self.residuals(design, theta)
+        return design.dense() * residuals[:, None], weights

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from rctimpute.counts import Floats, Ints
+from rctimpute.counts import Bools, Floats, Ints
 from rctimpute.estimation.families.base import Canonical, Density, Drawn, Family
-from rctimpute.estimation.newton import Derivatives
+from rctimpute.estimation.newton import Curvature, Derivatives, apply
 from rctimpute.estimation.stacked import Stacked
 from rctimpute.units import Outcome
 
@@ -49,9 +49,15 @@ class Continuous(Canonical):
     def log_likelihood(self, y: Floats, predictor: Floats) -> Floats:
         return -((y - predictor) ** 2) / 2
 
-    def dispersion(self, predictor: Floats, rank: Floats | int) -> Floats:
-        squares = ((self.y / self.scale - self.offset - predictor) ** 2).sum(axis=1)
-        return squares / np.maximum(predictor.shape[1] - rank, 1)
+    def fit(self, design: Stacked, start: Floats, firth: bool) -> tuple[Floats, Curvature, Bools]:
+        """The normal equations, which need no iteration."""
+        curvature, residuals = Curvature.of(design.gram()), self.residuals(design, start)[0]
+        whitened = apply(curvature.root.swapaxes(1, 2), design.transposed_times(residuals))
+        return start + apply(curvature.root, whitened), curvature, np.ones(len(start), dtype=bool)
+
+    def dispersion(self, design: Stacked, theta: Floats, rank: Floats) -> Floats:
+        residuals = self.residuals(design, theta)[0]
+        return np.vecdot(residuals, residuals) / np.maximum(residuals.shape[1] - rank, 1)
 
     def for_sampling(self, arm: Ints) -> Family:
         return _ByArm(self.outcome, arm)

@@ -1,14 +1,14 @@
 """Proportional odds: logit P(y > k) is the predictor less the k-th cut, so higher is positive."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from rctimpute.counts import Floats, Ints
 from rctimpute.estimation.families.base import Density, Drawn, Family
 from rctimpute.estimation.logistic import expit
-from rctimpute.estimation.newton import Derivatives
+from rctimpute.estimation.newton import Derivatives, apply
 from rctimpute.estimation.stacked import Stacked
 from rctimpute.units import Outcome
 
@@ -29,6 +29,7 @@ class Ordinal(Family):
         # A level that none of these units has needs no cut.
         self.levels, self.sizes = np.unique(self.observed, return_counts=True)
         self.cuts = len(self.levels) - 1
+        self._rank()
 
     @staticmethod
     def draw(predictor: Floats, given: Mapping[str, Any], rng: np.random.Generator) -> Drawn:
@@ -38,46 +39,66 @@ class Ordinal(Family):
         below = np.cumsum(self.sizes)[:-1] / self.sizes.sum()
         return np.concatenate([np.zeros(columns), np.log(below / (1 - below))])
 
-    def _ranks(self) -> Ints:
-        return np.searchsorted(self.levels, self.y)
+    def completed(self, values: Floats) -> Self:
+        filled = super().completed(values)
+        filled._rank()
+        return filled
+
+    def _rank(self) -> None:
+        self.ranks = np.searchsorted(self.levels, self.y)
+        # Whether each cut is the one just below a unit's level, or just above: (batch, cut, unit).
+        at_level = 1.0 * (self.ranks[:, None] == np.arange(self.cuts + 1)[:, None])
+        self.below, self.above = at_level[:, 1:], at_level[:, :-1]
+        self.between = at_level[:, 1:-1].sum(axis=2)  # the units between each cut and the next
 
     def _bounds(self, cuts: Floats) -> tuple[Floats, Floats]:
         """The cuts below and above each unit's level, with axes (batch, unit)."""
-        edges = np.pad(cuts, ((0, 0), (1, 1)), constant_values=(-np.inf, np.inf))
-        batch, ranks = np.arange(len(cuts))[:, None], self._ranks()
-        return edges[batch, ranks], edges[batch, ranks + 1]
+        edges = np.empty((len(cuts), self.cuts + 2))
+        edges[:, 0], edges[:, 1:-1], edges[:, -1] = -np.inf, cuts, np.inf
+        places = self.ranks + (self.cuts + 2) * np.arange(len(cuts))[:, None]
+        return edges.take(places), edges.take(places + 1)
 
-    def _parts(self, design: Stacked, theta: Floats) -> tuple[Floats, ...]:
-        """Each unit's probability; minus the slopes and curvatures of its log in the two cuts."""
-        predictor = design.times(theta[:, : len(design)])
-        low, high = (expit(cut - predictor) for cut in self._bounds(theta[:, len(design) :]))
-        chance = np.maximum(high - low, _SMALLEST)
-        lower, upper = low * (1 - low) / chance, -high * (1 - high) / chance
-        curvatures = (s**2 + s * (1 - 2 * p) for s, p in ((lower, low), (upper, high)))
-        return chance, lower, upper, *curvatures
+    def _parts(self, design: Stacked, theta: Floats) -> tuple[Floats, Floats, Floats]:
+        """Three factors of a level's probability, as (batch, unit) twice and then (batch, gap).
 
-    def _by_cut(self, lower: Floats, upper: Floats) -> Floats:
-        """Put each unit's two numbers at the cuts below and above it: (batch, cut, unit)."""
-        above = self._ranks()[:, None] - np.arange(self.cuts)[:, None]
-        return (above == 1) * lower[:, None] + (above == 0) * upper[:, None]
+        They are P(y is at least the level), P(y is at most the level), and 1 - exp(-gap), where the
+        gap is between the level's two cuts.
+        """
+        predictor, cuts = design.times(theta[:, : len(design)]), theta[:, len(design) :]
+        low, high = self._bounds(cuts)
+        width = -np.expm1(-np.maximum(cuts[:, 1:] - cuts[:, :-1], _SMALLEST))
+        return expit(predictor - low), expit(high - predictor), width
 
     def derivatives(self, design: Stacked, theta: Floats) -> Derivatives:
-        chance, lower, upper, at_lower, at_upper = self._parts(design, theta)
-        across, cut = lower * upper, np.arange(self.cuts)
-        among_cuts = np.zeros((len(theta), self.cuts, self.cuts))
-        among_cuts[:, cut, cut] = self._by_cut(at_lower, at_upper).sum(axis=2)
-        neighbours = self._by_cut(across, 0 * across).sum(axis=2)[:, :-1]
-        among_cuts[:, cut[1:], cut[:-1]] = among_cuts[:, cut[:-1], cut[1:]] = neighbours
-        mixed = -design.transposed_times(self._by_cut(at_lower + across, at_upper + across))
-        among_terms = design.crossproduct(at_lower + at_upper + 2 * across)
-        score = [design.transposed_times(lower + upper), -self._by_cut(lower, upper).sum(axis=2)]
-        information = np.block([[among_terms, mixed.swapaxes(1, 2)], [mixed, among_cuts]])
-        return np.log(chance).sum(axis=1), np.hstack(score), information
+        at_least, at_most, width = self._parts(design, theta)
+        value = np.log(np.maximum(at_least * at_most, _SMALLEST)).sum(axis=1)
+        value += (self.between * np.log(width)).sum(axis=1)
+        under, over = 1 - at_least, 1 - at_most
+        lower, upper = at_least * under, at_most * over  # the curvatures in the two cuts
+        widening = self.between * (1 - width) / width
+
+        terms, size = len(design), theta.shape[1]
+        score, information = np.empty(theta.shape), np.zeros((len(theta), size, size))
+        score[:, :terms] = design.transposed_times(under - over)
+        score[:, terms:] = apply(self.above, over) - apply(self.below, under)
+        score[:, terms + 1 :] += widening
+        score[:, terms:-1] -= widening
+        by_cut = self.below * lower[:, None] + self.above * upper[:, None]
+        information[:, :terms, :terms] = design.crossproduct(lower + upper)
+        information[:, terms:, :terms] = mixed = -design.transposed_times(by_cut)
+        information[:, :terms, terms:] = mixed.swapaxes(1, 2)
+        gaps = np.diff(np.eye(self.cuts), axis=0)  # as contrasts of the cuts
+        information[:, terms:, terms:] = gaps.T * (widening / width)[:, None] @ gaps
+        information[:, terms:, terms:] += by_cut.sum(axis=2)[:, None] * np.eye(self.cuts)
+        return value, score, information
 
     def scores(self, design: Stacked, theta: Floats) -> tuple[Floats, Floats]:
-        _, lower, upper, at_lower, at_upper = self._parts(design, theta)
-        parts = [design.dense() * (lower + upper)[:, None], -self._by_cut(lower, upper)]
-        return np.hstack(parts), np.maximum(at_lower + at_upper + 2 * lower * upper, 0)
+        at_least, at_most, width = self._parts(design, theta)
+        under, over, gaps = 1 - at_least, 1 - at_most, np.diff(np.eye(self.cuts), axis=0)
+        of_cuts = self.above * over[:, None] - self.below * under[:, None]
+        of_cuts += gaps.T * ((1 - width) / width)[:, None] @ self.below[:, :-1]
+        of_terms = design.dense() * (under - over)[:, None]
+        return np.hstack([of_terms, of_cuts]), at_least * under + at_most * over
 
     def density(self, predictor: Floats, theta: Floats, rng: np.random.Generator) -> Density:
         low, high = self._bounds(np.sort(theta[:, theta.shape[1] - self.cuts :], axis=1))

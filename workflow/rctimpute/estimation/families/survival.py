@@ -1,22 +1,17 @@
-"""Cox's partial likelihood, with Efron's correction for ties."""
+"""Cox's partial likelihood, within strata and with Efron's correction for ties."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from rctimpute.counts import Bools, Floats, Ints
 from rctimpute.estimation.families.base import Density, Drawn, Family
-from rctimpute.estimation.newton import Derivatives
+from rctimpute.estimation.families.risk_sets import RiskSets
+from rctimpute.estimation.newton import Derivatives, Objective, apply
 from rctimpute.estimation.stacked import Stacked
 from rctimpute.units import Outcome
-
-
-def _running(values: Floats) -> Floats:
-    """Sums along the last axis of the first 0, 1, 2, ... values."""
-    sums = np.zeros((*values.shape[:-1], values.shape[-1] + 1))
-    np.cumsum(values, axis=-1, out=sums[..., 1:])
-    return sums
 
 
 class Survival(Family):
@@ -31,17 +26,9 @@ class Survival(Family):
     def __init__(self, outcome: Outcome) -> None:
         super().__init__(outcome)
         assert outcome.event is not None
-        time, self.event = outcome.values, outcome.event
-        # Latest first, and at one time the events last: a risk set is then a leading run of units.
-        self.order = np.lexsort((self.event, -time))
-        self.failures = self.order[self.event[self.order] == 1][::-1]
-        self.times = time[self.failures]
-        self.at_risk = len(time) - np.searchsorted(np.sort(time), self.times)
-        # For each unit, the failures before its time, and those up to and at it.
-        self.before, self.upto = (np.searchsorted(self.times, time, s) for s in ("left", "right"))
-        first = self.before[self.failures]
-        self.tied = self.upto[self.failures] - first
-        self.gone = (np.arange(len(first)) - first) / self.tied
+        self.event, one_stratum = outcome.event, np.zeros(len(outcome.event), dtype=np.int64)
+        strata = one_stratum if outcome.strata is None else outcome.strata
+        self.sets = RiskSets(outcome.values, outcome.event, strata)
 
     @staticmethod
     def allows(values: Floats) -> Bools:
@@ -58,46 +45,44 @@ class Survival(Family):
     def start(self, columns: int) -> Floats:
         return np.zeros(columns)
 
-    def _over_risk_sets(self, values: Floats) -> Floats:
-        """From (..., unit) to (..., failure). Units that fail together leave by equal shares."""
-        sums = _running(values[..., self.order])
-        with_tied, without = sums[..., self.at_risk], sums[..., self.at_risk - self.tied]
-        return (1 - self.gone) * with_tied + self.gone * without
-
-    def _while_at_risk(self, values: Floats) -> Floats:
-        """The transpose of `_over_risk_sets`."""
-        left = _running(self.gone * values)
-        own = left[..., self.upto] - left[..., self.before]
-        return _running(values)[..., self.upto] - self.event * own
-
-    def _parts(self, design: Stacked, theta: Floats) -> tuple[Floats, ...]:
+    def _parts(self, rows: Floats, theta: Floats) -> tuple[Floats, ...]:
         """Risks, their totals and the covariates' means over risk sets, and expected events."""
-        predictor = design.times(theta)
+        predictor = (theta[:, None] @ rows)[:, 0]
         risk = np.exp(np.maximum(predictor - predictor.max(axis=1, keepdims=True), -300))
-        totals = self._over_risk_sets(risk)
-        means = self._over_risk_sets(design.dense() * risk[:, None]) / totals[:, None]
-        return risk, totals, means, risk * self._while_at_risk(1 / totals)
+        totals = self.sets.totals(risk)
+        means = self.sets.totals(rows * risk[:, None])
+        means /= totals[:, None]
+        return risk, totals, means, risk * self.sets.while_at_risk(1 / totals)
+
+    def _derivatives(self, rows: Floats, theta: Floats) -> Derivatives:
+        """`rows` is the design in the order of the risk sets, as (batch, column, unit)."""
+        risk, totals, means, expected = self._parts(rows, theta)
+        return (
+            np.log(risk.take(self.sets.failures, axis=1) / totals).sum(axis=1),
+            apply(rows, self.sets.event - expected),
+            (rows * expected[:, None]) @ rows.swapaxes(1, 2) - means @ means.swapaxes(1, 2),
+        )
+
+    def objective(self, design: Stacked, firth: bool) -> Objective:
+        return partial(self._derivatives, design.dense().take(self.sets.order, axis=2))
 
     def derivatives(self, design: Stacked, theta: Floats) -> Derivatives:
-        risk, totals, means, expected = self._parts(design, theta)
-        return (
-            np.log(risk[:, self.failures] / totals).sum(axis=1),
-            design.transposed_times(self.event - expected),
-            design.crossproduct(expected) - means @ means.swapaxes(1, 2),
-        )
+        return self.objective(design, firth=False)(theta)
 
     def scores(self, design: Stacked, theta: Floats) -> tuple[Floats, Floats]:
         """Lin and Wei's score residuals."""
-        risk, totals, means, expected = self._parts(design, theta)
-        sums = _running(means / self.tied)
-        at_failure = self.event * (sums[..., self.upto] - sums[..., self.before])
-        drift = risk[:, None] * self._while_at_risk(means / totals[:, None])
-        return design.dense() * (self.event - expected)[:, None] - at_failure + drift, expected
+        sets, rows = self.sets, design.dense().take(self.sets.order, axis=2)
+        risk, totals, means, expected = self._parts(rows, theta)
+        scores = rows * (sets.event - expected)[:, None]
+        scores += risk[:, None] * sets.while_at_risk(means / totals[:, None])
+        scores[..., sets.failures] -= sets.mean_in_tie(means)
+        return scores.take(sets.places, axis=2), expected.take(sets.places, axis=1)
 
     def density(self, predictor: Floats, theta: Floats, rng: np.random.Generator) -> Density:
         """The full likelihood, with the baseline hazard drawn around Breslow's estimate."""
-        totals = self._over_risk_sets(np.exp(np.clip(predictor, -100, 100)))
-        hazard = self._while_at_risk(rng.standard_exponential(totals.shape) / totals)
+        sets = self.sets
+        totals = sets.totals(np.exp(np.clip(predictor[:, sets.order], -100, 100)))
+        hazard = sets.while_at_risk(rng.standard_exponential(totals.shape) / totals)[:, sets.places]
 
         def log_density(units: Ints, candidates: Floats) -> Floats:
             risk = np.exp(np.minimum(candidates, 100))
@@ -106,5 +91,5 @@ class Survival(Family):
         return log_density
 
     def features(self, values: Floats) -> list[Floats]:
-        """The Nelson-Aalen hazard (White & Royston 2009)."""
-        return [_running(1 / self.at_risk)[np.searchsorted(self.times, values, "right")]]
+        """The Nelson-Aalen hazard in the unit's stratum (White & Royston 2009)."""
+        return [self.sets.nelson_aalen()[self.sets.places]]
