@@ -25,7 +25,7 @@ def _steps(counts: Floats) -> tuple[Floats, Floats]:
     points = np.arange(top) * np.ones((len(counts), 1))
     weights = np.clip(counts[:, None] - points[..., None], 0, 1).sum(axis=2)
     if (large := (counts > top).any(axis=0)).any():
-        nodes, shares = np.polynomial.legendre.leggauss(24)
+        nodes, shares = np.polynomial.legendre.leggauss(16)
         span = np.log((np.maximum(counts[:, large, None], top) - 0.5) / (top - 0.5))
         more = (top - 0.5) * np.exp(span * (nodes + 1) / 2)
         points = np.hstack([points, more.reshape(len(counts), -1)])
