@@ -1,16 +1,24 @@
 import sys
 from pathlib import Path
 
+import snakemake
+from snakemake.logging import logger
 from snakemake.utils import min_version
 
-min_version("9.0")
-ROOT = Path(workflow.basedir)
+min_version("9.27")
+ROOT = Path(workflow.snakefile).resolve().parent
+if not (ROOT / "workflow/rctimpute").is_dir():
+    raise WorkflowError("Give `snakefile:` the path of a copy that `rctimpute init` or git made.")
 # This project's own copy of the package goes before any that is installed.
 sys.path.insert(0, str(ROOT / "workflow"))
 
-from rctimpute.pipeline.config_files import check_files, with_study_files
+from rctimpute.pipeline.config_files import check_files
+from rctimpute.pipeline.internals import Invocation
 
-check_files([ROOT / "config.yaml", *workflow.configfiles])
+invoked = Invocation.of(workflow)
+check_files([ROOT / "config.yaml", *invoked.config_files])
+if invoked.is_main_process and not snakemake.__version__.startswith("9.27."):
+    logger.warning("This workflow is tested with Snakemake 9.27 only, which ./run installs.")
 
 
 configfile: ROOT / "config.yaml"
@@ -59,19 +67,15 @@ include: "workflow/rules/render.smk"
 include: "workflow/rules/manuscript.smk"
 
 
-# Each rule that runs a script gets its log, its environment and its record of what it is made from.
-wire(workflow, environment=str(ENVIRONMENT), raw=[DOWNLOADED])
-keep_names(workflow.rules)
+# Include files with rules of your own above this line.
+internals.complete_run_script_rules(workflow, lineage, str(ENVIRONMENT))
+internals.keep_names(workflow.rules)
 
 
 onstart:
-    cluster.start(workflow)
-    console.start(workflow, log)
+    internals.rehearse_slurm(workflow)
+    say([f"Full log: {os.path.relpath(path)}" for path in log])
 
 
 onsuccess:
-    console.succeed(closing_lines())
-
-
-onerror:
-    cluster.explain_failure()
+    say_how_it_ended()

@@ -1,68 +1,103 @@
-"""The checks that a job makes for itself, whatever Snakemake believes."""
+"""What a job records of itself, and when that record says that it must run again."""
 
-import json
-import subprocess
+import importlib
+import shutil
 import sys
+import time
 from pathlib import Path
 
 import pytest
 
-from rctimpute.files import digest
-from rctimpute.pipeline import records, sources
+from rctimpute import RctimputeError
+from rctimpute.files import PACKAGE, write_json
+from rctimpute.pipeline import records, runner
 from rctimpute.pipeline.job import Job
-from rctimpute.pipeline.plan import Plan
-from support.project import ENVIRONMENT
-from support.trials import shipped_config
 
 
-def run(job):
-    """The job's exit status and log."""
-    done = subprocess.run(
-        [sys.executable, "-m", "rctimpute.pipeline.runner"],
-        input=json.dumps(job._asdict()),
-        env=ENVIRONMENT | {"PYTHONPATH": str(sources.WORKFLOW)},
-        capture_output=True,
-        text=True,
-    )
-    return done.returncode, Path(job.log).read_text()
+def afresh():
+    """Forget what one run of Snakemake may take as fixed."""
+    records._code.cache_clear()
+    records._libraries.cache_clear()
 
 
-@pytest.fixture
-def impute(tmp_path):
-    """A job that is ready to run, on the output of one that has."""
-    plan, setting = Plan(shipped_config()), ("paper", "icin_1_high")
-    generated, imputed, log = (str(tmp_path / name) for name in ("g.npz", "i.npz", "log"))
-    arguments = {"spec": plan.generation(*setting), "part": "1-200", "out": [generated]}
-    first = Job("generate", arguments, [generated], log, "A", {}, {}, sources.code("generate"), {})
-    assert run(first) == (0, "")
-    arguments = {"spec": plan.imputation(*setting, "CCA"), "generated": [generated]}
-    code = sources.code("impute", ("rctimpute.methods.complete_cases",))
-    arguments["out"] = [imputed]
-    return Job("impute", arguments, [imputed], log, "B", {generated: "A"}, {}, code, {})
+@pytest.fixture(autouse=True)
+def project(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(records, "WORKFLOW", tmp_path)
+    monkeypatch.setattr(records, "PACKAGE", tmp_path)
+    monkeypatch.setattr(runner, "_STARTED", time.time() + 60)
+    monkeypatch.syspath_prepend(tmp_path)
+    for name, text in {"raw": "a", "loaded_by_name.py": "", "never_loaded.py": ""}.items():
+        Path(name).write_text(text)
+    write_json(records.LIBRARIES, {"pytest": "1", "never_imported": "1"})
+    afresh()
+    yield
+    afresh()
+    sys.modules.pop("loaded_by_name", None)
 
 
-def test_only_a_job_whose_inputs_and_code_are_as_planned_leaves_a_record(impute, tmp_path):
-    (generated,), (imputed,) = impute.made, impute.outputs
-    (raw := tmp_path / "trial.csv").write_text("a\n")
-    faults = {
-        "was made from another config, code or data": {"made": {generated: "other"}},
-        "trial.csv changed during the run": {"raw": {str(raw): digest(generated)}},
-        "counts.py changed during the run": {"code": impute.code | {"rctimpute/counts.py": "old"}},
-        "loads rctimpute.methods.complete_cases without": {"code": sources.code("impute")},
-    }
-    for message, fault in faults.items():
-        status, log = run(impute._replace(**fault))
-        assert (status, message in log, records.read(imputed)) == (1, True, {}), log
-    assert run(impute) == (0, "")
-    assert not records.is_outdated(imputed, "B")
-    assert records.is_outdated(imputed, "C")
-
-    (tmp_path / "g.npz").write_bytes((tmp_path / "i.npz").read_bytes())
-    assert "g.npz is damaged or cut short, or was replaced" in run(impute)[1]
+def copy(source: Path, out: Path):
+    importlib.import_module("loaded_by_name")
+    out.parent.mkdir(parents=True, exist_ok=True)
+    shutil.copy(source, out)
 
 
-def test_a_jobs_code_has_its_packages_and_no_other_method():
-    code = sources.code("impute", ("rctimpute.methods.mean",))
-    assert {"rctimpute/__init__.py", "rctimpute/methods/__init__.py"} <= code.keys()
-    assert {"rctimpute/methods/mean.py", "rctimpute/imputation_models/em.py"} <= code.keys()
-    assert not {"rctimpute/methods/regression.py", "rctimpute/api.py"} & code.keys()
+def make(out, source, main=copy):
+    job = Job({"source": [source], "out": [out], "fingerprint": "A"}, [source], [out])
+    runner.perform(job, lambda: main)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "current"),
+    [
+        ("raw", "b", False),
+        ("raw", "a", True),
+        ("loaded_by_name.py", "# changed", False),
+        ("never_loaded.py", "# changed", True),
+        (records.LIBRARIES, '{"pytest": "2", "never_imported": "1"}', False),
+        (records.LIBRARIES, '{"pytest": "1", "never_imported": "2"}', True),
+    ],
+)
+def test_a_file_is_outdated_by_what_its_job_used_and_nothing_else(name, text, current):
+    make("results/a", "raw")
+    assert records.is_current("results/a", "A")
+    assert not records.is_current("results/a", "B")
+    Path(name).write_text(text)
+    afresh()
+    assert records.is_current("results/a", "A") == current
+
+
+def test_code_that_changed_while_the_job_ran_leaves_it_outdated(monkeypatch):
+    monkeypatch.setattr(runner, "_STARTED", time.time() - 60)
+    make("results/a", "raw")
+    assert not records.is_current("results/a", "A")
+
+
+def test_a_deleted_input_counts_as_it_was_and_one_whose_job_failed_does_not():
+    make("results/deep/a", "raw")
+    make("results/b", "results/deep/a")
+    shutil.rmtree("results/deep")
+    assert records.is_current("results/b", "A")
+    with pytest.raises(ZeroDivisionError):
+        make("results/deep/a", "raw", main=lambda: 1 / 0)
+    assert not records.is_current("results/b", "A")
+
+
+def test_a_replaced_input_is_refused():
+    make("results/a", "raw")
+    Path("results/a").write_text("other")
+    with pytest.raises(RctimputeError, match="results/a is damaged or cut short, or was replaced"):
+        make("results/b", "results/a")
+
+
+def test_the_registry_counts_as_code_except_for_its_lines_of_methods():
+    text = (PACKAGE / "methods/registry.py").read_text("utf-8")
+    Path("methods").mkdir()
+    added = text.replace('    "CCA":', '    "New": 1,\n    "CCA":')
+    digests = []
+    for edited in (text, added, text + "A = 1\n"):
+        (path := Path("methods/registry.py").absolute()).write_text(edited, "utf-8")
+        afresh()
+        digests.append(records._code(path))
+    assert added != text
+    assert digests[0] == digests[1] != digests[2]

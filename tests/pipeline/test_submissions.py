@@ -2,13 +2,11 @@
 
 import json
 import subprocess
-from dataclasses import replace
 
 import pytest
 
-from rctimpute import RctimputeError
-from rctimpute.pipeline.cluster.schedulers import SCHEDULERS
-from rctimpute.pipeline.cluster.submissions import Submissions
+from schedulers import SCHEDULERS
+from submissions import RefusalError, Submissions
 from support.stand_ins import calls, stand_ins
 
 ACCEPTED = {
@@ -20,11 +18,12 @@ ACCEPTED = {
 
 class Site:
     def __init__(self, name, folder):
-        self.scheduler, self.folder = SCHEDULERS[name], folder
+        self.name, self.scheduler, self.folder = name, SCHEDULERS[name], folder
         (folder / "run").mkdir()
-        self.submissions = Submissions(self.scheduler, folder / "run", latency=0)
+        self.submissions = Submissions(folder / "run")
         self.path = self.program(self.scheduler.submit, f"cat >received; echo '{ACCEPTED[name]}'")
         self.program(self.scheduler.cancel, "")
+        self.program(self.scheduler.query[0], "")
 
     def program(self, name, body):
         return stand_ins(self.folder / "bin", **{name: body})
@@ -32,10 +31,11 @@ class Site:
     def calls(self, name):
         return calls(self.folder / "bin", name)
 
-    def submit(self, status=0, **resources):
+    def submit(self, status=0, latency=0, **resources):
         job = {"rule": "aggregate", "output": ["results/studies/paper/a"], "threads": 4}
-        job["resources"] = {"mem_mb": 2000, "runtime": 90} | resources
-        (self.folder / "job").write_text(f"# properties = {json.dumps(job)}\nexit {status}\n")
+        job["resources"] = {"mem_mb": 2000, "runtime": 90, "scheduler": self.name} | resources
+        script = f"# properties = {json.dumps(job)}\n: --latency-wait {latency}\nexit {status}\n"
+        (self.folder / "job").write_text(script)
         return self.submissions.submit(self.folder / "job")
 
     def states(self, job_id, answer):
@@ -105,8 +105,7 @@ def test_only_a_job_that_the_scheduler_has_dropped_was_killed(name, answer, stat
 
 def test_an_exit_status_may_arrive_late(site):
     cluster = site("lsf")
-    cluster.submissions = replace(cluster.submissions, latency=3600)
-    job_id = cluster.submit()
+    job_id = cluster.submit(latency=3600)
     assert cluster.states(job_id, "DONE") == ["running", "running"]
     subprocess.run(["sh", "received"], check=True)
     assert cluster.submissions.state(job_id) == "success"
@@ -128,12 +127,30 @@ def test_unfinished_jobs_are_cancelled_at_the_end(name, site):
     assert cluster.calls(cluster.scheduler.cancel) == [job_id]
 
 
-def test_a_refusal_is_kept_until_a_job_is_taken(site):
+@pytest.mark.parametrize("taken_since", [False, True])
+def test_a_refusal_is_repeated_at_the_end_unless_a_job_was_taken_since(taken_since, site, capsys):
     cluster = site("pbs")
     cluster.program("qsub", "echo 'qsub: Unknown queue' >&2; exit 170")
-    with pytest.raises(RctimputeError, match="Unknown queue"):
+    with pytest.raises(RefusalError, match="Unknown queue"):
         cluster.submit(queue="shrot")
-    assert "-q shrot" in cluster.submissions.last_refusal()
-    cluster.program("qsub", "echo 43")
-    cluster.submit()
-    assert cluster.submissions.last_refusal() == ""
+    if taken_since:
+        cluster.program("qsub", "echo 43")
+        cluster.submit()
+    cluster.submissions.close()
+    assert ("-q shrot" in capsys.readouterr().err) != taken_since
+
+
+@pytest.mark.parametrize(
+    ("name", "message"), [("", "Name the scheduler"), ("lsf", "Cannot find bsub")]
+)
+def test_a_scheduler_that_is_not_there_is_named(name, message, site):
+    with pytest.raises(RefusalError, match=message):
+        site("pbs").submit(scheduler=name)
+
+
+def test_a_later_run_waits_for_a_job_that_it_resumes(site, tmp_path):
+    cluster = site("pbs")
+    job_id = cluster.submit()
+    (tmp_path / "later").mkdir()
+    cluster.submissions = Submissions(tmp_path / "later")
+    assert cluster.states(job_id, "job_state = R") == ["running", "running"]

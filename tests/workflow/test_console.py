@@ -8,7 +8,7 @@ from contextlib import suppress
 
 import pytest
 
-from rctimpute.pipeline import outcome
+from snakemake_logger_plugin_rctimpute.failures import MOST_LINES, Failure, why_it_failed
 from support.project import ENVIRONMENT, SUMMARY, Project
 
 
@@ -62,7 +62,7 @@ def test_the_cause_comes_last_however_many_jobs_fail(script, last, tmp_path):
 
 def test_a_long_cause_keeps_its_start_and_its_remedy(tmp_path):
     (log := tmp_path / "log").write_text("chatter\nError: cause\n" + "detail\n" * 500 + "remedy\n")
-    bystander = outcome.failure("in the same group", [str(tmp_path / "none")], None)
-    lines = outcome.why_it_failed([bystander, outcome.failure("job", [str(log)], None)], [])
+    bystander = Failure.read("in the same group", "rule", [str(tmp_path / "none")], "")
+    lines = why_it_failed([bystander, Failure.read("job", "rule", [str(log)], "")], [])
     assert (lines[0], lines[2], lines[-1]) == ("This job failed: job", "Error: cause", "remedy")
-    assert len(lines) == outcome.MOST_LINES + 2
+    assert len(lines) == MOST_LINES + 2

@@ -105,6 +105,6 @@ def test_intermediates_that_were_only_deleted_are_not_rebuilt(before, tmp_path):
 @pytest.mark.slow
 def test_results_of_a_release_that_kept_no_records_are_rebuilt(before, tmp_path):
     project = before.copy(tmp_path / "p")
-    for record in list(project.folder.rglob(".*.made-from")):
-        record.unlink()
+    for records in list(project.folder.glob("*/.made-from")):
+        shutil.rmtree(records)
     assert project.planned(SUMMARY, TRIAL) == new_project(tmp_path / "new").planned(SUMMARY, TRIAL)

@@ -7,23 +7,13 @@ import pytest
 from support.project import Project
 from support.stand_ins import stand_ins
 
-RATE = """
-from snakemake.cli import parse_args
-limit = parse_args(None)[1].max_jobs_per_timespan
-print(f"{limit.max_jobs} in {limit.timespan:g} s")
-"""
-
 
 @pytest.fixture
 def project(tmp_path):
     """This environment stands in for the one that ./run would make."""
     project = Project.small(tmp_path / "my study")
     (project / ".venv").mkdir()
-    stand_ins(
-        project / ".venv/bin",
-        python=f'exec "{sys.executable}" "$@"',
-        snakemake=f"exec python -c '{RATE}' \"$@\"",
-    )
+    stand_ins(project / ".venv/bin", python=f'exec "{sys.executable}" "$@"')
     project.run("sh", "-c", "(pwd; cat envs/requirements.txt) >.venv/made-from")
     return project
 
@@ -36,14 +26,3 @@ def test_an_override_that_snakemake_would_choke_on_is_explained(project):
     )
     assert "studies.NAME.design" in console
     assert "Traceback" not in console
-
-
-@pytest.mark.parametrize(
-    ("flags", "variable", "rate"),
-    [([], "", "300 in 3 s"), (["--profile", "site"], "", "5 in 60 s"), ([], "site", "5 in 60 s")],
-)
-def test_the_local_profile_gives_way_to_a_sites_own(project, flags, variable, rate):
-    (project / "site").mkdir()
-    (project / "site/config.yaml").write_text("max-jobs-per-timespan: 5/1m")
-    console = project.run("./run", "snakemake", *flags, SNAKEMAKE_PROFILE=variable)
-    assert console.splitlines()[-1] == rate

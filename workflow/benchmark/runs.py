@@ -12,7 +12,6 @@ from typing import Any
 import yaml
 
 from rctimpute.cli.init import initialize
-from rctimpute.pipeline import sources
 from rctimpute.pipeline.job import Job
 from rctimpute.pipeline.plan import Plan
 
@@ -58,8 +57,7 @@ def measure(command: list[str], folder: Path, stdin: str = "") -> Cost:
 
 
 def snakemake(folder: Path, *arguments: str) -> Cost:
-    as_run_does = ["--profile", "workflow/profiles/local", "--cores", "8"]
-    return measure([sys.executable, "-m", "snakemake", *arguments, *as_run_does], folder)
+    return measure([sys.executable, "-m", "snakemake", *arguments, "--cores", "8"], folder)
 
 
 def full_run(folder: Path, overrides: dict[str, Any]) -> Cost:
@@ -83,8 +81,7 @@ def simulation_memory(folder: Path, plan: Plan, replications: int) -> float:
     peaks = []
     for name, arguments in steps.items():
         out = [f"{name}.npz"]
-        code = sources.code(name, ("rctimpute.methods.*",))
-        job = Job(name, arguments | {"out": out}, out, "job.log", "", {}, {}, code, {})
-        command = [sys.executable, "-m", "rctimpute.pipeline.runner"]
+        job = Job(arguments | {"out": out}, [], out)
+        command = [sys.executable, "-P", "workflow/scripts/_job.py", name]
         peaks.append(measure(command, folder, json.dumps(job._asdict())).largest_mb)
     return max(peaks)

@@ -1,42 +1,63 @@
 rule aggregate:
     input:
         estimates=lambda w: plan.estimates(w.study),
+        trigger=if_outdated("aggregate"),
     output:
         replications=REPLICATIONS,
         measures=MEASURES,
         table="results/studies/{study}/summary.csv",
+    log:
+        "results/logs/aggregate/{study}.log",
+    conda:
+        ENVIRONMENT
     resources:
         mem_mb=growing(500 + max(map(plan.replications_of, plan.studies), default=0) // 5),
         disk_mb=1000,
         runtime=growing(5),
     params:
         spec=lambda w: plan.aggregation(w.study),
+        fingerprint=fingerprint("aggregate", methods=lambda w: plan.studies[w.study].methods),
+        command=lean_command("aggregate"),
     message:
         "aggregate {wildcards.study}"
     shell:
-        run_script("aggregate")
+        "{params.command} >{log:q} 2>&1"
 
 
 rule summarize:
     input:
         measures=MEASURES.format(study=PAPER),
+        trigger=if_outdated("summarize"),
     output:
         products.SUMMARY,
+    log:
+        "results/logs/summarize.log",
     localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        fingerprint=fingerprint("summarize", methods=[]),
     message:
         "write {output}"
-    shell:
-        run_script("summarize")
+    script:
+        "../scripts/summarize.py"
 
 
 rule retire_products:
     """Move aside what an earlier config built and this one does not."""
+    input:
+        trigger=if_outdated("retire_products"),
     output:
         MANIFEST,
+    log:
+        "results/logs/retire_products.log",
     localrule: True
+    conda:
+        ENVIRONMENT
     params:
         spec=lambda w: {"products": products.default(plan) + products.extensions(plan)},
+        fingerprint=fingerprint("retire_products", methods=[]),
     message:
         "look for outdated results"
-    shell:
-        run_script("retire_products")
+    script:
+        "../scripts/retire_products.py"

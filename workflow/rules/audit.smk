@@ -7,17 +7,23 @@ rule audit:
         text=project_file("data/published/published_text.csv"),
         table_1=project_file("data/published/published_table_1.csv"),
         table_4=project_file("data/published/published_application.csv"),
+        trigger=if_outdated("audit"),
     output:
         cells=products.AUDIT,
         other="results/audit_other.csv",
         record=AUDITED,
+    log:
+        "results/logs/audit.log",
     localrule: True
+    conda:
+        ENVIRONMENT
     params:
         spec=lambda w: {
             "rereadings": plan.rereadings,
             "table_1": plan.has_table_1 and plan.generation(PAPER, TABLE_1_SETTING),
         },
+        fingerprint=fingerprint("audit"),
     message:
         "audit the published numbers"
-    shell:
-        run_script("audit")
+    script:
+        "../scripts/audit.py"

@@ -1,26 +1,25 @@
+import atexit
 import os
 import re
-import shlex
+import subprocess
+import uuid
 
 from rctimpute.errors import InputError
 from rctimpute.methods.registry import METHODS
 from rctimpute.paper.exhibits import TABLE_1_SETTING
-from rctimpute.pipeline import documents, outcome, products
-from rctimpute.pipeline.cluster.hooks import Cluster
-from rctimpute.pipeline.cluster.names import keep_names
+from rctimpute.pipeline import documents, internals, products
 from rctimpute.pipeline.conda import self_contained
-from rctimpute.pipeline.console import Console
+from rctimpute.pipeline.config_files import our_part, with_study_files
+from rctimpute.pipeline.internals import run_script
+from rctimpute.pipeline.lineage import Lineage, start_run
 from rctimpute.pipeline.plan import DOWNLOADED, ESTIMATES, GENERATED, IMPUTED, Plan
 from rctimpute.pipeline.studies import PAPER
-from rctimpute.pipeline.wiring import run_script, wire
 
 try:
-    plan = Plan(with_study_files(config), capped="replications" in workflow.config_settings.config)
+    ours = our_part(config, shared=not (ROOT / "Snakefile").samefile(invoked.snakefile))
+    plan = Plan(with_study_files(ours), capped="replications" in invoked.overrides)
 except InputError as error:
     raise WorkflowError(f"The config is refused.\n{error}") from None
-
-console, cluster = Console(), Cluster()
-console.prepare(workflow)
 
 CAPTIONS = ROOT / "workflow/report"
 MANIFEST = "results/products.json"
@@ -30,25 +29,26 @@ FINDINGS = "results/trials/{trial}/findings.json"
 APPLICATION = "results/foos_gilardi/findings.json"
 AUDITED = "results/audit.json"
 
-# Jobs use Snakemake's own Python, unless conda supplies one. One thread each is the fastest for
-# arrays this small, and keeps the order of sums, and so every digit, the same. Without cached
-# bytecode, hundreds of short jobs would each compile what they import. glibc's malloc is told to
-# keep freed memory, which it would otherwise return and fetch again for every temporary array,
-# and to fetch it in large pages.
-uses_conda = any(
-    method.name == "CONDA" for method in workflow.deployment_settings.deployment_method
-)
-shell.prefix(
-    "set -euo pipefail; unset PYTHONDONTWRITEBYTECODE; "
-    f"export PYTHONPATH={shlex.quote(str(ROOT / 'workflow'))} "
-    "OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 MKL_NUM_THREADS=1 "
-    "MALLOC_MMAP_THRESHOLD_=8000000 MALLOC_TRIM_THRESHOLD_=64000000 "
-    'GLIBC_TUNABLES="${{GLIBC_TUNABLES:-glibc.malloc.hugetlb=1}}"; '
-    f"PYTHON={shlex.quote('python' if uses_conda else sys.executable)}; "
-)
 ENVIRONMENT = ROOT / "envs/environment.yaml"
-if uses_conda:
+if invoked.uses_conda:
     ENVIRONMENT = self_contained(ENVIRONMENT)
+
+lineage = Lineage(rules, python="python" if invoked.uses_conda else sys.executable)
+fingerprint, if_outdated = lineage.fingerprint, lineage.if_outdated
+lean_command = lineage.lean_command
+
+if invoked.is_main_process:
+    start_run()
+    # The commands of the generic cluster profile find these whatever the working directory.
+    SUBMITTER = ROOT / "workflow/profiles/generic/submissions.py"
+    SUBMITTED = Path(f".snakemake/submissions/{uuid.uuid4()}").absolute()
+    os.environ.update(
+        RCTIMPUTE_PYTHON=sys.executable,
+        RCTIMPUTE_SUBMITTER=str(SUBMITTER),
+        RCTIMPUTE_SUBMITTED=str(SUBMITTED),
+    )
+    closing = [sys.executable, "-B", SUBMITTER, SUBMITTED, "close"]
+    atexit.register(lambda: SUBMITTED.exists() and subprocess.run(closing))
 
 
 def one_of(names):
@@ -65,7 +65,25 @@ wildcard_constraints:
 
 
 def project_file(name):
-    return os.path.relpath(ROOT / name)
+    """A file that comes with the workflow. As `local`, it gets no prefix of a module."""
+    return local(os.path.relpath(ROOT / name))
+
+
+def users_file(path, key):
+    """A file that the config names. Without it, Snakemake would take old results for current."""
+    if not (Path(path).is_file() or internals.is_made_by_a_rule(workflow, path)):
+        raise InputError(f"{key}: there is no file {path}, and no rule makes it. Check the path.")
+    return local(path)
+
+
+def trial_file(wildcards):
+    path, key = plan.trial_file(wildcards.trial), f"trials.{wildcards.trial}.file"
+    return users_file(path, key) if "file" in plan.trials[wildcards.trial] else path
+
+
+def application_file(wildcards):
+    own = plan.application_copy
+    return users_file(own, "foos_gilardi.file") if own else local(DOWNLOADED)
 
 
 def growing(amount):
@@ -106,8 +124,15 @@ def diagnostic_files(name):
     return figure_files(name, "Findings", f"Figure: {name}", name)
 
 
-def closing_lines():
-    ran = [job for job in workflow.dag.finished_jobs if job.log and job.output]
-    outputs = {str(path) for job in workflow.dag.jobs for path in job.output}
-    told = outcome.notices({job.log[0]: job.output for job in ran})
-    return [*told, *[""] * bool(told), *products.closing_lines(plan, outputs)]
+def say(lines):
+    if lines:
+        logger.info("\n".join(lines), extra={"always_shown": True})
+
+
+def say_how_it_ended():
+    quiet = [name for name, entry in plan.trials.items() if not entry.get("show_warnings", True)]
+    told = lineage.notices()
+    for name in quiet:
+        told.pop(FINDINGS.format(trial=name), None)
+    say(["", *told.values()] * bool(told))
+    say(["", *products.closing_lines(plan, lineage.planned.values())])

@@ -1,17 +1,23 @@
 rule estimate:
     input:
         imputed=IMPUTED,
+        trigger=if_outdated("estimate"),
     output:
         ESTIMATES,
+    log:
+        "results/logs/estimate/{study}/{setting}/{part}/{method}.log",
     priority: 2
+    conda:
+        ENVIRONMENT
     resources:
         mem_mb=by_bulk(500),
         disk_mb=by_load(100),
         runtime=by_load(2),
     params:
         spec=lambda w: plan.estimation(w.study, w.setting, w.method),
-        modules=lambda w: plan.modules("estimate", w.study, w.setting),
+        fingerprint=fingerprint("estimate", methods=["{method}"]),
+        command=lean_command("estimate"),
     message:
         "estimate {wildcards.study} {wildcards.setting} {wildcards.part} {wildcards.method}"
     shell:
-        run_script("estimate")
+        "{params.command} >{log:q} 2>&1"

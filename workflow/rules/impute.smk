@@ -1,18 +1,24 @@
 rule impute:
     input:
         generated=GENERATED,
+        trigger=if_outdated("impute"),
     output:
         IMPUTED,
+    log:
+        "results/logs/impute/{study}/{setting}/{part}/{method}.log",
     # Finishing a setting before the next begins keeps the scheduler's queue short, and so cheap.
     priority: 1
+    conda:
+        ENVIRONMENT
     resources:
         mem_mb=by_bulk(500),
         disk_mb=by_load(100),
         runtime=by_load(3),
     params:
         spec=lambda w: plan.imputation(w.study, w.setting, w.method, w.part),
-        modules=lambda w: plan.modules("impute", w.study, w.setting, w.method),
+        fingerprint=fingerprint("impute", methods=["{method}"]),
+        command=lean_command("impute"),
     message:
         "impute {wildcards.study} {wildcards.setting} {wildcards.part} {wildcards.method}"
     shell:
-        run_script("impute")
+        "{params.command} >{log:q} 2>&1"

@@ -14,15 +14,21 @@ rule replication_report:
         ),
         measures=MEASURES.format(study=PAPER),
         audited=AUDITED,
+        trigger=if_outdated("replication_report"),
     output:
         exhibit(products.REPLICATION, "Reports", "Replication report", "document"),
+    log:
+        "results/logs/replication_report.log",
     localrule: True
+    conda:
+        ENVIRONMENT
     params:
         spec=lambda w: documents.replication(plan),
+        fingerprint=fingerprint("replication_report"),
     message:
         "typeset {output}"
-    shell:
-        run_script("replication_report")
+    script:
+        "../scripts/replication_report.py"
 
 
 rule trial_report:
@@ -30,15 +36,21 @@ rule trial_report:
         sources=[project_file(f"manuscript/{name}.typ") for name in ("trial", "template")],
         style=STYLE,
         findings=FINDINGS,
+        trigger=if_outdated("trial_report"),
     output:
         exhibit(products.TRIAL_REPORT, "Trials", "Report: {trial}", "trial_report"),
+    log:
+        "results/logs/trial_report/{trial}.log",
     localrule: True
+    conda:
+        ENVIRONMENT
     params:
         spec=lambda w: {key: plan.trials[w.trial].get(key) for key in ("title", "dataset")},
+        fingerprint=fingerprint("trial_report"),
     message:
         "typeset the report of {wildcards.trial}"
-    shell:
-        run_script("trial_report")
+    script:
+        "../scripts/trial_report.py"
 
 
 rule extensions_report:
@@ -47,12 +59,18 @@ rule extensions_report:
         tables=expand("results/tables/study_{study}.json", study=plan.extensions),
         figures=expand("figures/study_{study}.pdf", study=plan.extensions),
         measures=expand(MEASURES, study=plan.extensions),
+        trigger=if_outdated("extensions_report"),
     output:
         exhibit(products.EXTENSIONS, "Reports", "Extensions", "document"),
+    log:
+        "results/logs/extensions_report.log",
     localrule: True
+    conda:
+        ENVIRONMENT
     params:
         spec=lambda w: documents.extensions(plan),
+        fingerprint=fingerprint("extensions_report"),
     message:
         "typeset {output}"
-    shell:
-        run_script("extensions_report")
+    script:
+        "../scripts/extensions_report.py"

@@ -1,35 +1,43 @@
-# A trial may be read in any format, and analyzed by any method.
-TRIAL_MODULES = ["rctimpute.methods.*", "rctimpute.reading.*"]
-
-
 rule export_dataset:
+    input:
+        trigger=if_outdated("export_dataset"),
     output:
         "results/trials/{trial}/data.csv",
+    log:
+        "results/logs/export_dataset/{trial}.log",
     localrule: True
+    conda:
+        ENVIRONMENT
     params:
         dataset=lambda w: plan.trials[w.trial]["dataset"],
+        fingerprint=fingerprint("export_dataset", methods=[]),
     message:
         "export the trial {wildcards.trial}"
-    shell:
-        run_script("export_dataset")
+    script:
+        "../scripts/export_dataset.py"
 
 
 rule analyze_trial:
     input:
-        data=lambda w: plan.trial_file(w.trial),
+        data=trial_file,
+        trigger=if_outdated("analyze_trial"),
     output:
         FINDINGS,
+    log:
+        "results/logs/analyze_trial/{trial}.log",
+    conda:
+        ENVIRONMENT
     resources:
         mem_mb=growing(2000),
         disk_mb=1000,
         runtime=growing(15),
     params:
         spec=lambda w: plan.trial(w.trial),
-        modules=TRIAL_MODULES,
+        fingerprint=fingerprint("analyze_trial"),
     message:
         "analyze the trial {wildcards.trial}"
-    shell:
-        run_script("analyze_trial")
+    script:
+        "../scripts/analyze_trial.py"
 
 
 # Once the data are there they are a raw input, which no change of code fetches again.
@@ -37,28 +45,37 @@ if not Path(DOWNLOADED).is_dir():
 
     rule download_foos_gilardi:
         output:
-            directory(DOWNLOADED),
+            directory(local(DOWNLOADED)),
+        log:
+            "results/logs/download_foos_gilardi.log",
         localrule: True
+        conda:
+            ENVIRONMENT
         params:
             spec=lambda w: plan.config["foos_gilardi"],
         message:
             "download the Foos-Gilardi data"
-        shell:
-            run_script("download")
+        script:
+            "../scripts/download.py"
 
 
 rule analyze_foos_gilardi:
     input:
-        data=plan.application_copy or DOWNLOADED,
+        data=application_file,
         published=project_file("data/published/published_application.csv"),
+        trigger=if_outdated("analyze_foos_gilardi"),
     output:
         out=APPLICATION,
         columns="results/foos_gilardi/columns.yaml",
+    log:
+        "results/logs/analyze_foos_gilardi.log",
     localrule: True
+    conda:
+        ENVIRONMENT
     params:
         spec=lambda w: plan.application(),
-        modules=TRIAL_MODULES,
+        fingerprint=fingerprint("analyze_foos_gilardi"),
     message:
         "analyze the Foos-Gilardi experiment"
-    shell:
-        run_script("analyze_foos_gilardi")
+    script:
+        "../scripts/analyze_foos_gilardi.py"

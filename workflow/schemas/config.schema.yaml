@@ -9,6 +9,7 @@ properties:
   replications_per_job: {type: integer, minimum: 200, multipleOf: 200}
   studies: {$ref: "study.schema.yaml#/$defs/studies"}
   extensions: {$ref: "study.schema.yaml#/$defs/studies"}
+  custom: {}  # for the user's own rules
   study_files: {type: [string, array], items: {type: string}}
   trials:
     type: object

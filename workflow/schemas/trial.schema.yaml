@@ -8,6 +8,7 @@ $defs:
     required: [model, treatment]
     properties:
       title: {type: string}
+      show_warnings: {type: boolean}
       file: {type: string}
       sheet: {type: string}
       dataset: {type: string, pattern: "^[^/]+/[^/]+$", description: Write it as PACKAGE/ITEM.}

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
+from _job import run
 
 from rctimpute.files import write_json, write_text
 from rctimpute.option_names import called_by
@@ -30,3 +31,7 @@ def main(spec: Spec, data: Path, published: Path, out: Path, columns: Path) -> N
         print(f"{_SEARCHED} For config.yaml:\n{as_yaml(roles)}", file=sys.stderr)
     write_text(columns, as_yaml(roles))
     write_json(out, replace(findings, notes=[*notes, *findings.notes]).as_json())
+
+
+if __name__ == "__main__":
+    run(main)

@@ -3,6 +3,8 @@
 import sys
 from pathlib import Path
 
+from _job import run
+
 from rctimpute.files import write_json
 from rctimpute.option_names import called_by
 from rctimpute.pipeline.job import Spec
@@ -17,3 +19,7 @@ def main(spec: Spec, data: Path, out: Path) -> None:
         if cautions := cautions_text(findings):
             print(f"On {data}:\n{cautions}", file=sys.stderr)
     write_json(out, findings.as_json())
+
+
+if __name__ == "__main__":
+    run(main)

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import pandas as pd
+from _job import run
 
 from rctimpute.files import json_rows, read_frame, read_json, write_csv, write_json
 from rctimpute.paper import audit, audit_other
@@ -55,3 +56,7 @@ def main(
             "other": json_rows(others),
         },
     )
+
+
+if __name__ == "__main__":
+    run(main)

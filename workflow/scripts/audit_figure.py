@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import pandas as pd
+from _job import run
 
 from rctimpute.files import read_json
 from rctimpute.render.audit_figure import published_against_rebuilt
@@ -20,3 +21,7 @@ _PLOTTED = {
 def main(out: list[Path], audited: Path) -> None:
     cells = pd.DataFrame(read_json(audited)["cells"], columns=list(_PLOTTED)).astype(_PLOTTED)
     save(published_against_rebuilt(cells), out)
+
+
+if __name__ == "__main__":
+    run(main)

@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from _job import run
+
 from rctimpute.files import read_frame
 from rctimpute.pipeline.job import Spec
 from rctimpute.render.simulation_tables import claims_table
@@ -15,3 +17,7 @@ def main(out: list[Path], spec: Spec, measures: Path) -> None:
         "The paper's conclusions, in our words and by our criteria, against the rebuilt results."
     )
     write_tables(out, [claims_table(verdicts, caption)], verdicts)
+
+
+if __name__ == "__main__":
+    run(main)

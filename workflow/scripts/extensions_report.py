@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from _job import run
+
 from rctimpute.files import read_frame
 from rctimpute.pipeline.job import Spec
 from rctimpute.render.study_text import answer, caption
@@ -21,3 +23,7 @@ def main(
         study["answer"] = answer(measured, entry)
         study["caption"] = caption(measured, entry.get("figure", {}))
     typeset(sources, spec, tables, figures, out)
+
+
+if __name__ == "__main__":
+    run(main)

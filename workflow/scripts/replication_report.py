@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from _job import run
+
 from rctimpute.files import read_frame, read_json
 from rctimpute.paper.report import variables
 from rctimpute.pipeline.job import Spec
@@ -19,3 +21,7 @@ def main(
 ) -> None:
     results = variables(read_frame(measures), read_json(audited))
     typeset(sources, spec | results, tables, figures, out)
+
+
+if __name__ == "__main__":
+    run(main)

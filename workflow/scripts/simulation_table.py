@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from _job import run
+
 from rctimpute.files import by_stem, read_frame
 from rctimpute.paper.exhibits import BY_TABLE
 from rctimpute.render.simulation_tables import performance_table, printed_numbers
@@ -17,3 +19,7 @@ def main(out: list[Path], measures: Path) -> None:
         caption = f"Performance of each method under {exhibit.setting}."
         table = performance_table(rows, caption, list(exhibit.where))
         write_tables(paths, [table], printed_numbers(rows))
+
+
+if __name__ == "__main__":
+    run(main)

@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from _job import run
+
 from rctimpute.files import read_frame
 from rctimpute.pipeline.job import Spec
 from rctimpute.render import simulation_tables as tables
@@ -23,3 +25,7 @@ def main(out: list[Path], spec: Spec, measures: Path) -> None:
         for levels, rows in tables.by_setting(measured)
     ]
     write_tables(out, by_setting, tables.printed_numbers(measured))
+
+
+if __name__ == "__main__":
+    run(main)

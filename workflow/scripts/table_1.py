@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import pandas as pd
+from _job import run
 
 from rctimpute.paper.observed_table import cross_tabulate, expected_shares
 from rctimpute.pipeline.archive import by_pattern, read_blocks, read_header
@@ -31,3 +32,7 @@ def main(out: list[Path], spec: Spec, generated: Path) -> None:
         spanners=[("First replication", len(levels)), ("Expected", len(levels))],
     )
     write_tables(out, [table], numbers)
+
+
+if __name__ == "__main__":
+    run(main)

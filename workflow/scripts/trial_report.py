@@ -3,6 +3,8 @@
 import sys
 from pathlib import Path
 
+from _job import run
+
 from rctimpute.files import read_json
 from rctimpute.pipeline.job import Spec
 from rctimpute.render.formats import wrap
@@ -15,3 +17,7 @@ def main(spec: Spec, out: Path, sources: list[Path], findings: Path) -> None:
     found = Findings.from_json(read_json(findings))
     if notice := write_report(found, out, spec["title"] or "", source, sources):
         print(wrap(f"Warning on {out}: {notice}", "  "), file=sys.stderr)
+
+
+if __name__ == "__main__":
+    run(main)

@@ -3,6 +3,8 @@
 from dataclasses import replace
 from pathlib import Path
 
+from _job import run
+
 from rctimpute.files import read_json
 from rctimpute.pipeline.job import Spec
 from rctimpute.render.table_files import write_tables
@@ -14,3 +16,7 @@ def main(out: list[Path], spec: Spec, findings: Path) -> None:
     found = Findings.from_json(read_json(findings))
     tables = [replace(t, caption=f"{spec['title']}. {t.caption}") for t in printed_tables(found)]
     write_tables(out, tables, found.estimates[found.estimates["term"].isin(found.effects)])
+
+
+if __name__ == "__main__":
+    run(main)

@@ -2,7 +2,11 @@
 #     --default-resources scheduler=pbs account=ACCOUNT queue=QUEUE
 # The scheduler is pbs, sge or lsf. See docs/clusters.md.
 executor: cluster-generic
-cluster-generic-submit-cmd: set-by-the-workflow  # in rctimpute/pipeline/cluster/hooks.py
+# The Snakefile sets these variables, and as it exits cancels the jobs that are left.
+cluster-generic-submit-cmd: >-
+  trap '' INT; "$RCTIMPUTE_PYTHON" -B "$RCTIMPUTE_SUBMITTER" "$RCTIMPUTE_SUBMITTED" submit
+cluster-generic-status-cmd: >-
+  trap '' INT; "$RCTIMPUTE_PYTHON" -B "$RCTIMPUTE_SUBMITTER" "$RCTIMPUTE_SUBMITTED" state
 jobs: 50
 cores: 4  # of one submission
 local-cores: 2

@@ -1,6 +1,7 @@
 """Reading the config's files, and naming the line of each fault of YAML in them."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from difflib import get_close_matches
 from glob import glob
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,20 @@ from snakemake.exceptions import WorkflowError
 from snakemake.utils import update_config
 
 from rctimpute.files import ROOT
+from rctimpute.pipeline.schema import config_schema
+
+
+def our_part(config: Mapping[str, Any], shared: bool) -> dict[str, Any]:
+    """The config without `custom`, and without the keys of a workflow that it is `shared` with.
+
+    A key that looks like a misspelling of one of ours stays, so that it is refused.
+    """
+    known = config_schema()["properties"]
+    return {
+        key: value
+        for key, value in config.items()
+        if key != "custom" and (not shared or get_close_matches(str(key), known, cutoff=0.9))
+    }
 
 
 def with_study_files(config: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,89 +1,148 @@
-"""What each job is made from, read off the rules, so that no outdated file can pass as current.
+"""The functions by which a rule reruns exactly when its records say that it must.
 
-Snakemake compares a job only with its own params and inputs. When a job fails after a change, its
-output is gone, and all that was made from the old output looks current. Here a job's fingerprint
-covers its params, code, libraries and raw files, and the fingerprints of the jobs before it.
+Each takes the name of the rule that it stands in, and reads that rule from Snakemake's `rules`.
 """
 
 import hashlib
+import inspect
 import json
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass
-from pathlib import Path
-from types import SimpleNamespace
-from typing import Any
+import os
+import re
+import shlex
+import tempfile
+import tomllib
+from collections.abc import Callable
+from importlib.metadata import PackageNotFoundError, version
+from typing import Any, NamedTuple
 
-from snakemake.io import apply_wildcards
+from snakemake.io import ancient, local
 
-from rctimpute.files import digest
-from rctimpute.pipeline import sources
+from rctimpute.files import ROOT, read_json, write_json
+from rctimpute.methods.registry import METHODS
+from rctimpute.pipeline import records
 from rctimpute.pipeline.job import Job
+from rctimpute.pipeline.records import LIBRARIES, TRIGGER, WORKFLOW
 
-Wildcards = Mapping[str, str]
-
-
-@dataclass(frozen=True)
-class Step:
-    """A rule that runs a script, as it was written."""
-
-    rule: Any
-    script: str
-    inputs: dict[str, Any]
-    params: dict[str, Any]
-    log: str
+# glibc's malloc is told to keep freed memory, which it would otherwise return and fetch again for
+# every temporary array, and to fetch it in large pages.
+_MALLOC = (
+    "MALLOC_MMAP_THRESHOLD_=8000000 MALLOC_TRIM_THRESHOLD_=64000000 "
+    'GLIBC_TUNABLES="${GLIBC_TUNABLES:-glibc.malloc.hugetlb=1}"'
+)
+_ENTRIES = {name: f"{name}: {method}" for name, method in METHODS.items()}
 
 
-def _evaluate(declared: Any, wildcards: Wildcards) -> Any:
-    if callable(declared):
-        return declared(SimpleNamespace(**wildcards))
+def installed_version(library: str) -> str:
+    try:
+        return version(library)
+    except PackageNotFoundError:
+        return "not installed"
+
+
+def start_run() -> None:
+    """Note the versions of the libraries, and make the trigger newer than every result."""
+    needs = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["dependencies"]
+    names = {re.split(r"[^\w-]", need)[0] for need in needs} - {"snakemake"}
+    versions = {n.replace("pyyaml", "yaml").replace("-", "_"): installed_version(n) for n in names}
+    if not LIBRARIES.exists() or read_json(LIBRARIES) != versions:
+        write_json(LIBRARIES, versions)
+    # By the file system's clock, and a little early, so that a dry run upsets no run in progress.
+    with tempfile.TemporaryFile(dir=TRIGGER.parent) as file:
+        os.utime(TRIGGER, (os.fstat(file.fileno()).st_mtime - 0.25,) * 2)
+
+
+def _value(declared: Any, wildcards: Any) -> Any:
+    """What an input or a param is for one job."""
     if isinstance(declared, list):
-        return [_evaluate(item, wildcards) for item in declared]
-    return apply_wildcards(str(declared), wildcards) if isinstance(declared, str) else declared
+        return [_value(item, wildcards) for item in declared]
+    if isinstance(declared, str):
+        return re.sub(r"{(\w+)}", lambda name: wildcards.get(name[1], name[0]), declared)
+    return declared(wildcards) if callable(declared) else declared
 
 
-def _paths(declared: Mapping[str, Any], wildcards: Wildcards) -> dict[str, list[str]]:
-    found = {name: _evaluate(item, wildcards) for name, item in declared.items()}
-    return {
-        name: list(map(str, paths if isinstance(paths, list) else [paths]))
-        for name, paths in found.items()
-    }
+def _wants(declared: Any) -> set[str]:
+    """What a param's function takes besides the wildcards."""
+    taken = inspect.signature(declared).parameters.keys() if callable(declared) else set()
+    return taken & {"input", "output", "threads", "resources"}
+
+
+class Planned(NamedTuple):
+    outputs: list[str]
+    fingerprint: str
+    recorded_at: int | None  # before the run
+
+    @property
+    def is_current(self) -> bool:
+        return all(records.is_current(path, self.fingerprint) for path in self.outputs)
+
+
+def _recorded_at(path: str) -> int | None:
+    return records.place(path).stat().st_mtime_ns if records.place(path).exists() else None
 
 
 class Lineage:
-    def __init__(self, steps: Collection[Step], raw: Collection[str]) -> None:
-        """`raw` are files that count by their contents although a rule can fetch them."""
-        self._steps, self._raw = steps, raw
-        self._jobs: dict[tuple[Any, ...], Job] = {}
-        self._waiting: set[str] = set()  # fingerprints that rest on a file that is not there yet
+    def __init__(self, rules: Any, python: str) -> None:
+        self._rules, self._python = rules, python
+        self.planned: dict[str, Planned] = {}  # each job that the targets rest on, by an output
+        self._values: dict[tuple[Any, ...], dict[str, Any]] = {}
 
-    def job(self, step: Step, wildcards: Wildcards) -> Job:
-        key = (step.rule.name, *sorted(wildcards.items()))
-        if key not in self._jobs or self._jobs[key].fingerprint in self._waiting:
-            self._jobs[key] = self._describe(step, wildcards)
-        return self._jobs[key]
+    def _declared(self, rule: str, kind: str, wildcards: Any) -> dict[str, Any]:
+        """A job's inputs or params, without those that follow from its files or from these."""
+        key = (rule, kind, *sorted(wildcards.items()))
+        if key not in self._values:
+            self._values[key] = {
+                name: _value(item, wildcards)
+                for name, item in getattr(getattr(self._rules, rule), kind).items()
+                if name not in ("trigger", "fingerprint") and not _wants(item)
+            }
+        return self._values[key]
 
-    def _maker(self, path: str) -> Job | None:
-        for step in self._steps if path not in self._raw else ():
-            if step.rule.is_producer(path):
-                return self.job(step, step.rule.get_wildcards(path))
-        return None
+    def fingerprint(self, rule: str, methods: Any = tuple(METHODS)) -> Callable[[Any], str]:
+        """A param: a digest of the other params, the inputs' paths and some lines of METHODS.
 
-    def _describe(self, step: Step, wildcards: Wildcards) -> Job:
-        inputs = _paths(step.inputs, wildcards)
-        params = {name: _evaluate(value, wildcards) for name, value in step.params.items()}
-        modules = tuple(params.pop("modules", ()))
-        outputs = _evaluate(list(step.rule.output), wildcards)
-        named = _paths(dict(step.rule.output.items()), wildcards)
-        arguments = dict(sorted(wildcards.items())) | inputs | {"out": outputs} | named | params
+        `methods` names those that the job depends on, or is a function of the wildcards that does.
+        """
 
-        makers = {path: self._maker(path) for paths in inputs.values() for path in paths}
-        made = {path: maker.fingerprint for path, maker in makers.items() if maker}
-        raw = {p: digest(p) if Path(p).exists() else "" for p in makers if p not in made}
-        code = sources.code(step.script, modules)
-        libraries = sources.libraries(step.script, modules)
-        everything = json.dumps([step.script, arguments, made, raw, code, libraries])
-        fingerprint = hashlib.sha256(everything.encode()).hexdigest()
-        if "" in raw.values() or not self._waiting.isdisjoint(made.values()):
-            self._waiting.add(fingerprint)
-        log = apply_wildcards(step.log, wildcards)
-        return Job(step.script, arguments, outputs, log, fingerprint, made, raw, code, libraries)
+        def of(wildcards: Any) -> str:
+            parts = [self._declared(rule, kind, wildcards) for kind in ("input", "params")]
+            entries = [_ENTRIES.get(name) for name in _value(methods, wildcards)]
+            text = json.dumps([parts, entries], default=str)
+            return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+        return of
+
+    def if_outdated(self, rule: str) -> Callable[[Any], Any]:
+        """An input that is newer than all results if the job is outdated, and ancient otherwise."""
+
+        def trigger(wildcards: Any) -> Any:
+            declared = getattr(self._rules, rule)
+            outputs = _value(list(map(str, declared.output)), wildcards)
+            job = Planned(outputs, declared.params.fingerprint(wildcards), _recorded_at(outputs[0]))
+            self.planned.setdefault(outputs[0], job)
+            return ancient(local(str(TRIGGER))) if job.is_current else local(str(TRIGGER))
+
+        return trigger
+
+    def lean_command(self, rule: str, script: Any = None) -> Callable[..., str]:
+        """A param: the command that runs the rule's script, or the one that `script` names."""
+
+        def command(wildcards: Any, input: Any, output: Any, threads: int, resources: Any) -> str:
+            offered = {"input": input, "output": output, "threads": threads, "resources": resources}
+            declared = getattr(self._rules, rule).params
+            params = self._declared(rule, "params", wildcards) | {
+                name: item(wildcards, **{wanted: offered[wanted] for wanted in _wants(item)})
+                for name, item in declared.items()
+                if item is not command and (name == "fingerprint" or _wants(item))
+            }
+            job = json.dumps(Job.of(wildcards, input, output, params)._asdict())
+            start = [self._python, "-P", str(WORKFLOW / "scripts/_job.py")]
+            start.append(_value(script or rule, wildcards))
+            # printf is built into the shell, so thousands of inputs overflow no command line.
+            return f"printf %s {shlex.quote(job)} | {_MALLOC} {shlex.join(start)}"
+
+        return command
+
+    def notices(self) -> dict[str, str]:
+        """What each job of this run had to tell the user, by its first output."""
+        ran = (path for path, job in self.planned.items() if _recorded_at(path) != job.recorded_at)
+        return {path: told for path in sorted(ran) if (told := records.read(path).get("notices"))}

@@ -5,7 +5,9 @@ from collections import Counter
 from collections.abc import Collection, Iterable
 from pathlib import Path
 
+from rctimpute.errors import plural
 from rctimpute.pipeline.departures import departures
+from rctimpute.pipeline.lineage import Planned
 from rctimpute.pipeline.plan import Plan
 
 SUMMARY, AUDIT = "results/summary.csv", "results/audit.csv"
@@ -74,8 +76,15 @@ def default(plan: Plan) -> list[str]:
     return built
 
 
-def closing_lines(plan: Plan, outputs: Collection[str]) -> list[str]:
-    """Where the results of a run are, given the outputs of its jobs."""
+def closing_lines(plan: Plan, jobs: Collection[Planned]) -> list[str]:
+    """Where the results of a run are, given the jobs that its targets rest on."""
+    outputs = {path for job in jobs for path in job.outputs}
+    absent = {path for path in default(plan) + extensions(plan) if not Path(path).exists()}
+    if due := sum(not (job.is_current and absent.isdisjoint(job.outputs)) for job in jobs):
+        return [
+            f"The results are not up to date: {plural(due, 'job')} must still run. "
+            "Run snakemake again, without --touch, --until or --omit-from."
+        ]
     lines = [f"Not run, since `only` matches no setting: {key}" for key in plan.skipped]
     places = (
         REPLICATION,

@@ -8,8 +8,9 @@ from typing import Any
 import yaml
 
 from rctimpute import __version__
+from rctimpute.pipeline.lineage import installed_version
 from rctimpute.pipeline.plan import Plan
-from rctimpute.pipeline.sources import WORKFLOW, installed_version
+from rctimpute.pipeline.records import WORKFLOW
 
 _LIBRARIES = (
     "snakemake",
@@ -21,7 +22,7 @@ _LIBRARIES = (
     "matplotlib",
     "typst",
 )
-_SHOWN_ELSEWHERE = ("claims", "figure", "question", "answer", "setup", "title")
+_SHOWN_ELSEWHERE = ("claims", "figure", "question", "answer", "setup", "title", "show_warnings")
 
 
 def either(values: Iterable[Any]) -> str:

@@ -1,30 +1,44 @@
-"""The process of one job: it reads a Job as JSON, and calls the `main` of its script.
+"""The process of one job: it calls the `main` of a script, and records what that made.
 
-Snakemake's `script:` would import Snakemake in every job, which costs more than most jobs do.
-What a script prints goes to its log. What it prints to stderr is also shown when the run ends.
+Each parameter of `main` takes the rule's wildcard, input, output or param of its name, and `out`
+takes all the outputs. What `main` prints to stderr is also shown when the run ends.
 """
 
-import gc
 import inspect
 import io
 import json
 import os
 import sys
+import time
 from collections.abc import Callable
-from contextlib import redirect_stderr, redirect_stdout
+from contextlib import redirect_stderr
 from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 from rctimpute.errors import RctimputeError
-from rctimpute.files import PACKAGE, digest
 from rctimpute.pipeline import records
-from rctimpute.pipeline.job import FAILED, INTERRUPTED, Job
+from rctimpute.pipeline.job import Job
+
+Main = Callable[..., None]
+_STARTED = time.time()
 
 
-def _main_of(script: str) -> Callable[..., None]:
-    """By its path, since any installed package that is called `scripts` would hide the folder."""
-    found = spec_from_file_location(f"scripts.{script}", PACKAGE.parent / f"scripts/{script}.py")
+def run(main: Main) -> NoReturn:
+    """Run the job of a rule with `script:`."""
+    given = sys.modules["__main__"].snakemake
+    job = Job.of(given.wildcards, given.input, given.output, dict(given.params.items()))
+    _exit_after(job, lambda: main)
+
+
+def run_lean(script: str) -> NoReturn:
+    """Run the job on standard input, without the time that `script:` takes to import Snakemake."""
+    _exit_after(Job(**json.load(sys.stdin)), lambda: _main_of(script))
+
+
+def _main_of(script: str) -> Main:
+    """Load a script by its path, since an installed package called `scripts` would hide it."""
+    found = spec_from_file_location(f"scripts.{script}", records.WORKFLOW / f"scripts/{script}.py")
     assert found is not None and found.loader is not None
     module = sys.modules[found.name] = module_from_spec(found)
     found.loader.exec_module(module)
@@ -40,68 +54,37 @@ def _as_annotated(value: Any, kind: Any) -> Any:
     return int(value) if kind is int else value
 
 
-def _call(main: Callable[..., None], arguments: dict[str, Any]) -> None:
-    parameters = inspect.signature(main).parameters
-    main(**{name: _as_annotated(arguments[name], p.annotation) for name, p in parameters.items()})
-
-
-def _check_unchanged(job: Job) -> None:
-    code = {str(PACKAGE.parent / name): expected for name, expected in job.code.items()}
-    for path, expected in (job.raw | code).items():
-        if digest(path) != expected:
-            raise RctimputeError(f"{path} changed during the run. Run snakemake again.")
-
-
-def _check_declared(job: Job) -> None:
-    """A module that the fingerprint leaves out could change without a rerun."""
-    declared = {name.removesuffix(".py").removesuffix("/__init__") for name in job.code}
-    for name in sys.modules:
-        if name.startswith("rctimpute.") and name.replace(".", "/") not in declared:
-            raise RctimputeError(
-                f"scripts/{job.script}.py loads {name} without an import statement. "
-                "Name it in the rule's param `modules`."
-            )
-
-
-def perform(job: Job) -> None:
+def perform(job: Job, load: Callable[[], Main]) -> None:
     for path in job.outputs:
         records.forget(path)
-    for path, fingerprint in job.made.items():
-        records.check(path, fingerprint)
-    _check_unchanged(job)
+    inputs = {path: records.checked_digest(path) for path in job.inputs}
     notices = io.StringIO()
     try:
         with redirect_stderr(notices):
-            _call(_main_of(job.script), job.arguments)
+            main = load()
+            wanted = inspect.signature(main).parameters.values()
+            main(**{p.name: _as_annotated(job.arguments[p.name], p.annotation) for p in wanted})
     finally:
         print(notices.getvalue(), end="")
-    _check_declared(job)
-    records.write(job, notices.getvalue())
+    if made := job.arguments.get("fingerprint"):
+        told = notices.getvalue().strip()
+        records.write(job.outputs, _STARTED, fingerprint=made, inputs=inputs, notices=told)
 
 
-def run(job: Job) -> int:
-    """Returns the exit status. The log of a failed job ends with the cause."""
-    with Path(job.log).open("w", encoding="utf-8") as log, redirect_stdout(log):
-        try:
-            perform(job)
-        except RctimputeError as error:
-            cause = str(error)
-        except KeyboardInterrupt:
-            cause = INTERRUPTED
-        except OSError as error:
-            cause = f"{error}. Check the path, its permissions and the free space, and run again."
-        except Exception:
-            import traceback
+def _exit_after(job: Job, load: Callable[[], Main]) -> NoReturn:
+    """The log of a failed job ends with the cause, after the word by which the console finds it."""
+    cause = ""
+    try:
+        perform(job, load)
+    except RctimputeError as error:
+        cause = str(error)
+    except KeyboardInterrupt:
+        cause = "The run was interrupted. To finish it, run again with --rerun-incomplete."
+    except OSError as error:
+        cause = f"{error}. Check the path, its permissions and the free space, and run again."
+    except Exception:
+        import traceback
 
-            cause = f"scripts/{job.script}.py stopped unexpectedly.\n{traceback.format_exc()}"
-        else:
-            return 0
-        print(FAILED + cause)
-    return 1
-
-
-if __name__ == "__main__":
-    # Most jobs are short and mostly import. Collecting and freeing the libraries' objects, as they
-    # load and again at exit, would add a fifth.
-    gc.set_threshold(500_000)
-    os._exit(run(Job(**json.load(sys.stdin))))
+        cause = f"The script stopped unexpectedly.\n{traceback.format_exc()}"
+    print(f"Error: {cause}\n" * bool(cause), end="", flush=True)
+    os._exit(bool(cause))  # Freeing the libraries' objects would add a tenth to a short job.

@@ -9,7 +9,7 @@ import jsonschema
 import yaml
 
 from rctimpute.errors import InputError, suggestion
-from rctimpute.pipeline.sources import WORKFLOW
+from rctimpute.pipeline.records import WORKFLOW
 
 Schema = dict[str, Any]
 # Where the keys of each definition go, for one that was put somewhere else.
@@ -47,7 +47,7 @@ def no_such_key(path: list[str], name: str, known: Mapping[str, Any]) -> str:
     elif homes:
         advice = f"It belongs in the config under {' or '.join(homes)}."
     else:
-        advice = suggestion(name, known)
+        advice = suggestion(name, known) + " Your own rules' keys go under `custom`." * (not path)
     return f"{'.'.join([*path, name])}: there is no such key. {advice}"
 
 

@@ -3,7 +3,7 @@ from types import SimpleNamespace
 import pytest
 from snakemake.resources import Resources
 
-from rctimpute.pipeline.cluster.names import keep_names
+from rctimpute.pipeline.internals import keep_names
 
 
 def resources_after(*typed):

@@ -1,1 +1,0 @@
-"""What the two cluster profiles need beyond Snakemake's executor plugins."""
