@@ -5,33 +5,24 @@ theirs. So its law given all of those can be learnt from the units that have it.
 indicators of missingness, the same sweep is the usual imputation under MAR.
 """
 
-import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from rctimpute.completed import Sampling
-from rctimpute.counts import Bools, Floats, Ints, Strata
-from rctimpute.errors import MethodError
-from rctimpute.estimation.families import family_of
-from rctimpute.estimation.logistic import expit
+from rctimpute.counts import Bools, Floats, Strata
 from rctimpute.imputation_models.conditional import Plan, Regression
-from rctimpute.imputation_models.predictors import (
-    Predictors,
-    Variable,
-    covariate_products,
-    covariate_variables,
-    outcome_variables,
-)
-from rctimpute.imputation_models.regressions import choose, regression
+from rctimpute.imputation_models.local_residuals import Linear, LogLinear
+from rctimpute.imputation_models.logistic import Logistic, expit
+from rctimpute.imputation_models.posterior import choose
+from rctimpute.imputation_models.predictors import ClusterMeans, Predictors
+from rctimpute.imputation_models.trials import Trials
+from rctimpute.imputation_models.variables import Block, Fixed, Variable
 from rctimpute.imputation_models.weighting import Weighting
-from rctimpute.units import Filled, UnitModel, Units
 
-CANDIDATES = 15
+CANDIDATES = 10
 FEWEST_TO_IDENTIFY = 10
 """With fewer units on one side of an indicator, its coefficient would be mostly noise."""
-MOST_DRAWS = 100_000_000
 
 
 @dataclass(frozen=True)
@@ -50,182 +41,174 @@ class Scheme:
     prior_sd: float | None = None  # of the analysis model, if that is to weight the candidates
 
 
-def start_at_random(variables: list[Variable], rng: np.random.Generator) -> None:
-    for variable in variables:
-        missing, known = variable.column.missing, variable.column.codes[~variable.column.missing]
-        if not len(known):
-            raise MethodError(f"{variable.column.name!r} is never observed. Leave it out.")
-        if missing.any():
-            variable.codes[:, missing] = rng.choice(known, (len(variable.codes), missing.sum()))
+def regression(trials: Trials, predictors: Predictors, plan: Plan) -> Regression:
+    """The kind that suits the variable."""
+    is_outcome = plan.variable is trials.outcome
+    if plan.variable.levels:
+        return Logistic(predictors, plan, calibrated=is_outcome)
+    return (LogLinear if is_outcome and trials.family.log_linear else Linear)(predictors, plan)
+
+
+def redraw(
+    law: Regression, rng: np.random.Generator, weighting: Weighting | None = None
+) -> Floats | None:
+    """Impute a variable afresh. Returns its candidates' own log weights, where they differ."""
+    states, own = law.candidates(CANDIDATES if weighting else 1, rng)
+    weights = weighting and weighting.log_weights(law.variable, law.units, states)
+    if own is not None:
+        weights = own + (0 if weights is None else weights)
+    if weights is not None:
+        states = np.take_along_axis(states, choose(weights, rng)[None], axis=0)
+    law.variable.state[:, law.units] = states[0]
+    return own
 
 
 class Sampler:
-    """The variables are the covariates, and where they are needed the outcome and its helpers."""
+    """The covariates are imputed in turn, and then any missing outcomes and their auxiliaries."""
 
-    def __init__(
-        self, units: Units, model: UnitModel, scheme: Scheme, chains: int, rng: np.random.Generator
-    ) -> None:
-        self.units, self.model, self.scheme, self.rng = units, model, scheme, rng
-        self.variables = covariate_variables(units.covariates, model, chains)
-        self.outcome = len(self.variables)  # its place among the variables
-        self.imputes_outcome = bool(units.outcome.missing.any())
-        if self.imputes_outcome or scheme.strata == "arm-outcome":
-            self.variables += outcome_variables(family_of(units.outcome), chains)
-        self.auxiliaries = len(self.variables)
-        if self.imputes_outcome:
-            self.variables += [Variable.of(column, [], chains) for column in units.auxiliaries]
-        start_at_random(self.variables, rng)
+    def __init__(self, trials: Trials, scheme: Scheme, rng: np.random.Generator) -> None:
+        self.trials, self.scheme, self.rng = trials, scheme, rng
+        roster = trials.roster
+        with_outcome = trials.outcome or scheme.strata == "arm-outcome" or trials.of_the_cluster
+        self.later = [*trials.outcome_blocks(), *trials.auxiliaries] if with_outcome else []
+        self.variables = [
+            each for block in (*trials.covariates, *self.later) for each in block.sources
+        ]
+        for variable in self.variables:
+            variable.start(rng)
 
-        self.unidentified: dict[tuple[str, str], None] = {}
-        self.strata: list[Predictors] = []
-        self.regressions: dict[int, list[Regression]] = {}
-        self._plan()
+        self.arm = trials.arm.codes(np.arange(roster.spare + 1))[0]
+        self.baseline = trials.baseline_blocks()
+        flagged = [each for each in trials.covariates if each.sources and scheme.icin]
+        self.indicators = {each: Fixed(each.missing[None] * 1.0) for each in flagged}
+        self.dropout = self._dropout() if trials.outcome else []
+        # An imputed outcome must follow every term that the analysis will estimate.
+        self.products = trials.products() if trials.outcome else []
+
+        self.unidentified: list[dict[tuple[str, str], None]] = [{} for _ in trials.units]
+        self.predictors: dict[str, Predictors] = {}
+        self.donor: dict[Variable, np.ndarray] = {}
+        self.laws = [self._law(variable) for variable in self.variables]
         self.weighting = None
-        if scheme.prior_sd and units.incomplete:
-            self.weighting = Weighting(
-                units, model, self.variables[: self.outcome], scheme.prior_sd
-            )
-        self.chances = np.zeros((chains, len(units)))
+        if scheme.prior_sd and any(each.sources for each in trials.covariates):
+            self.weighting = Weighting(trials, scheme.prior_sd, rng)
+        self.chances = np.zeros((roster.chains, roster.spare + 1))
 
-    def _plan(self) -> None:
-        units, scheme, covariates = self.units, self.scheme, range(self.outcome)
-        by_arm = range(self.outcome if scheme.strata == "none" else 0, len(self.variables))
-        indicators = units.incomplete if scheme.icin else []
-        if scheme.strata == "none" and units.incomplete:
-            pooled = Predictors(
-                self.variables[: self.outcome], np.ones(len(units), bool), indicators
-            )
-            self._add(pooled, covariates)
-        if by_arm:
-            # An imputed outcome must follow every term that the analysis will estimate.
-            products = covariate_products(units.covariates, self.model) * self.imputes_outcome
-            for members in (units.arm.codes == arm for arm in np.unique(units.arm.codes)):
-                self._add(Predictors(self.variables, members, indicators, products), by_arm)
+    def _dropout(self) -> list[Block]:
+        """Who lacks the outcome, as a predictor of the covariates, which may be why they left.
 
-    def _add(self, stratum: Predictors, targets: range) -> None:
-        self.strata.append(stratum)
-        for target in targets:
-            lacking = self.variables[target].column.missing[stratum.units]
-            if not lacking.any():
-                continue
-            is_covariate = target < self.outcome
-            blind = is_covariate and self.scheme.strata != "arm-outcome"
-            used = [i for i in range(self.outcome if blind else len(self.variables)) if i != target]
-            spans = {i: range(len(stratum.matrix))[stratum.columns[i]] for i in used}
-            columns = [column for i in used for column in spans[i]]
-            # What ties a covariate to the outcome is what the analysis then estimates.
-            unshrunk = [c for i in used if i >= self.outcome or not is_covariate for c in spans[i]]
-            if is_covariate:
-                columns += self._identified_indicators(stratum, target, lacking)
+        It is centred in each arm, so that a pooled regression still gives the arms one mean.
+        """
+        assert self.trials.outcome
+        roster, lost, arms = self.trials.roster, self.trials.outcome.missing, self.trials.arm.levels
+        cell = roster.trial * arms + self.arm
+        centred = lost - (np.bincount(cell[:-1], lost[:-1]) / np.bincount(cell[:-1]).clip(1))[cell]
+        pooled = self.scheme.strata == "none"
+        return [Fixed(centred * (np.eye(arms)[:, self.arm] if pooled else np.ones((1, 1))))]
+
+    def _predictors(self, within: str) -> Predictors:
+        """The matrix for each trial, for each arm, or of each trial's cluster means."""
+        if within not in self.predictors:
+            trials, roster = self.trials, self.trials.roster
+            blocks = [*self.baseline, *self.indicators.values()]
+            blocks += self.dropout if (within == "trial") == (self.scheme.strata == "none") else []
+            if within == "trial":
+                made = Predictors(roster, roster.trial, blocks, trials.groups)
+            elif within == "arm":
+                stratum = roster.trial * trials.arm.levels + self.arm
+                blocks += [*self.later, *self.products]
+                made = Predictors(roster, stratum, blocks, trials.groups)
             else:
-                columns, unshrunk = [*columns, *stratum.products], [*unshrunk, *stratum.products]
-            tilt = self.scheme.tilt
-            log_odds_ratio = tilt.log_odds_ratio if tilt and tilt.covariate == target else 0.0
-            plan = Plan(target, ~lacking, lacking, columns, unshrunk, log_odds_ratio)
-            self.regressions.setdefault(target, []).append(regression(stratum, plan))
+                blocks = [*self.baseline, trials.arm, *self.later]
+                made = ClusterMeans(roster, self._clusters(), blocks)
+            self.predictors[within] = made
+        return self.predictors[within]
+
+    def _clusters(self) -> np.ndarray:
+        """Each unit's cluster, numbered through all trials, with the spare unit in the last."""
+        clusters, roster = self.trials.clusters, self.trials.roster
+        assert clusters is not None
+        keys = (roster.trial * (clusters.max() + 1) + clusters)[:-1]
+        return np.unique(np.append(keys, keys.max() + 1), return_inverse=True)[1]
+
+    def _law(self, variable: Variable) -> Regression:
+        trials, scheme = self.trials, self.scheme
+        is_covariate, lacking = variable in trials.covariates, variable.missing
+        sees_outcome = not is_covariate or scheme.strata == "arm-outcome"
+        by_arm: list[Block] = []
+        if variable in trials.of_the_cluster:
+            # Its few values are fitted in one regression, where the outcome is a predictor: as a
+            # weight, a cluster's own effect would hold its value where it is.
+            lacking = self._share_within_clusters(variable)
+            sees_outcome = sees_outcome or bool(scheme.prior_sd)
+            by_arm = [trials.arm] if sees_outcome or scheme.strata == "arm" else []
+            predictors = self._predictors("cluster")
+        else:
+            pooled = is_covariate and scheme.strata == "none"
+            predictors = self._predictors("trial" if pooled else "arm")
+
+        # What ties a variable to the outcome is what the analysis then estimates.
+        unshrunk = [*by_arm, *(self.later if sees_outcome else [])]
+        if not is_covariate:
+            unshrunk += [*self.baseline, *self.products]
+        used = [*self.baseline, *unshrunk, *(self.dropout if is_covariate else [])]
+        columns = predictors.spanned_by([block for block in used if block is not variable])
+        columns = np.tile(columns, (len(predictors.units), 1))
+        for column, identified in self._identified_indicators(predictors, variable, is_covariate):
+            columns[:, column] = identified[:, None]
+        tilted = scheme.tilt and trials.covariates[scheme.tilt.covariate] is variable
+        tilt = scheme.tilt.log_odds_ratio if scheme.tilt and tilted else 0.0
+        plan = Plan(variable, ~lacking, lacking, columns, predictors.spanned_by(unshrunk), tilt)
+        return regression(trials, predictors, plan)
+
+    def _share_within_clusters(self, variable: Variable) -> Bools:
+        """Give each cluster one value. Returns the units of those that have no observed one."""
+        clusters = self._clusters()
+        by_preference = np.lexsort((variable.missing, clusters))
+        first = by_preference[np.unique(clusters[by_preference], return_index=True)[1]]
+        self.donor[variable] = first[clusters]
+        variable.state = variable.state[:, self.donor[variable]]
+        for predictors in self.predictors.values():
+            predictors.refresh(variable)
+        return variable.missing[self.donor[variable]]
 
     def _identified_indicators(
-        self, stratum: Predictors, target: int, lacking: Bools
-    ) -> Iterator[int]:
-        for other, column in stratum.indicators.items():
-            if other == target:
+        self, predictors: Predictors, variable: Variable, is_covariate: bool
+    ) -> Iterator[tuple[slice, Bools]]:
+        """The other covariates' indicators, and the strata with enough units to tell their part."""
+        units, real = predictors.units, predictors.real
+        lacking = variable.missing[units]
+        for other, block in self.indicators.items():
+            if other is variable or block not in predictors.columns:
                 continue
-            flagged = self.variables[other].column.missing[stratum.units]
-            having, needing = (np.bincount(flagged[s], minlength=2) for s in (~lacking, lacking))
-            rarer = having.argmin()
-            if having[rarer] >= FEWEST_TO_IDENTIFY:
-                yield column
-            elif needing[rarer] and (not having[rarer] or needing[rarer] >= FEWEST_TO_IDENTIFY):
-                names = (self.variables[index].column.name for index in (target, other))
-                self.unidentified[next(names), next(names)] = None
+            flagged = other.missing[units]
+            having, needing = (
+                np.array([(own & side).sum(axis=1) for side in (~flagged, flagged)])
+                for own in (real & ~lacking, lacking)
+            )
+            fewest, needed = having.min(axis=0), np.choose(having.argmin(axis=0), needing)
+            yield predictors.columns[block], fewest >= FEWEST_TO_IDENTIFY
+            matters = (needed > 0) & ((fewest == 0) | (needed >= FEWEST_TO_IDENTIFY))
+            for stratum in np.flatnonzero(is_covariate & matters & (fewest < FEWEST_TO_IDENTIFY)):
+                trial = self.trials.roster.trial[units[stratum].min()]
+                self.unidentified[trial][variable.name, other.name] = None
 
-    def outcomes(self) -> Floats | None:
-        """Axes: (chain, unit)."""
-        if not self.imputes_outcome:
-            return None
-        outcome = self.variables[self.outcome]
-        assert outcome.column.values is not None
-        return outcome.column.values[outcome.codes]
-
-    def sweep(self) -> Floats | None:
-        """Returns the analysis model's coefficients, if it weights."""
-        coefficients = self.weighting.draw(self.outcomes(), self.rng) if self.weighting else None
-        for index in sorted(self.regressions):
-            for law in self.regressions[index]:
-                self._redraw(index, law, self.weighting if index < self.outcome else None)
-            for stratum in self.strata:
-                if index < len(stratum.variables):
-                    stratum.refresh(index)
-        return coefficients
-
-    def _redraw(self, index: int, law: Regression, weighting: Weighting | None) -> None:
-        variable, units = self.variables[index], law.units
-        codes, log_weights = law.candidates(CANDIDATES if weighting else 1, self.rng)
-        if weighting:
-            log_weights = log_weights + weighting.log_weights(index, units, codes)
-        chosen = choose(codes, log_weights, self.rng)
-        variable.codes[:, units] = np.take_along_axis(codes, chosen, axis=1)[:, 0]
-        if weighting:
-            weighting.accept(units, chosen)
-        if index == self.outcome and not variable.numeric:
-            second = expit(log_weights[:, -1] - log_weights[:, 0]) if codes.shape[1] > 1 else 1
-            self.chances[:, units] = np.where(codes[:, -1] == 1, second, 1 - second)
-
-
-def _summary(variable: Variable, drawn: Ints) -> Floats:
-    column = variable.column
-    if column.values is not None:
-        return column.values[drawn].mean(axis=1)
-    return (drawn == np.bincount(column.codes[~column.missing]).argmax()).mean(axis=1)
-
-
-def run(
-    sampler: Sampler, imputations: int, burn_in: int, thin: int, tick: Callable[[float], None]
-) -> Filled:
-    """`tick` is told the share of the sweeps that are done."""
-    units, variables, chains = sampler.units, sampler.variables, len(sampler.chances)
-    lacking = {index: variables[index].column.missing for index in sampler.regressions}
-    if (draws := imputations * sum(rows.sum() for rows in lacking.values())) > MOST_DRAWS:
-        raise MethodError(
-            f"it would hold {draws:,} imputed values, and the limit is {MOST_DRAWS:,}. "
-            "Ask for fewer imputations."
-        )
-    rounds = math.ceil(imputations / chains)
-    kept = {i: np.empty((rounds, chains, rows.sum()), np.int32) for i, rows in lacking.items()}
-    means: dict[int, list[Floats]] = {index: [] for index in lacking}
-    trace, chances, sweeps = [], [], (burn_in + thin * rounds) * bool(lacking)
-    for sweep in range(1, sweeps + 1):
-        coefficients = sampler.sweep()
-        tick(sweep / sweeps)
-        if sweep <= burn_in:
-            continue
-        trace.append(coefficients)
-        done, left = divmod(sweep - burn_in, thin)
-        for index, rows in lacking.items():
-            drawn = variables[index].codes[:, rows]
-            means[index].append(_summary(variables[index], drawn))
-            if not left:
-                kept[index][done - 1] = drawn
-        if not left:
-            chances.append(sampler.chances[:, units.outcome.missing])
-
-    merged = {i: each.reshape(rounds * chains, -1)[:imputations] for i, each in kept.items()}
-    outcomes, prior_sd = None, sampler.scheme.prior_sd if sampler.weighting else None
-    if sampler.imputes_outcome:
-        outcomes = np.unique(units.outcome.values)[merged[sampler.outcome]]
-    return Filled(
-        units,
-        sampler.model,
-        {i: codes for i, codes in merged.items() if i < sampler.outcome},
-        outcomes=outcomes,
-        chances=np.vstack(chances)[:imputations] if sampler.imputes_outcome else None,
-        auxiliaries={
-            i: codes if column.values is None else column.values[codes]
-            for i, column in enumerate(units.auxiliaries)
-            if (codes := merged.get(i + sampler.auxiliaries)) is not None
-        },
-        trace=np.moveaxis(np.array(trace), -1, 0) if sampler.weighting else None,
-        means={variables[i].column.name: np.array(each) for i, each in means.items()},
-        unidentified=tuple(sampler.unidentified),
-        sampling=Sampling(chains, burn_in, thin, prior_sd) if lacking else None,
-    )
+    def sweep(self) -> None:
+        if self.weighting:
+            self.weighting.draw(self.rng)
+        for law in self.laws:
+            variable = law.variable
+            weighting = self.weighting if variable in self.trials.covariates else None
+            log_odds = redraw(law, self.rng, None if variable in self.donor else weighting)
+            if variable in self.donor:
+                variable.state = variable.state[:, self.donor[variable]]
+            following: Sequence[Predictors | Weighting] = [
+                *self.predictors.values(),
+                *filter(None, [weighting]),
+            ]
+            for each in following:
+                each.refresh(variable)
+            if variable is self.trials.outcome and isinstance(law, Logistic):
+                assert log_odds is not None
+                second = expit(log_odds[-1] - log_odds[0])
+                self.chances[:, law.units] = np.where(law.levels[-1] == 1, second, 1 - second)

@@ -1,104 +1,106 @@
 """A number given the other variables: a drawn mean, and the residual of a unit with a similar one.
 
-That follows skewness and unequal spread without a model for either (Schenker & Taylor 1996). The
-result is moved to a value that somebody has, so it is possible and has a logarithm if they all do.
+That follows skewness and unequal spread without a model for either (Schenker & Taylor 1996).
 """
 
 import numpy as np
 
 from rctimpute.counts import Floats, Ints
-from rctimpute.estimation.newton import Derivatives, apply
-from rctimpute.imputation_models.conditional import LEFT_OUT, PRIOR_SD, Plan, Regression
-from rctimpute.imputation_models.posterior import Posterior, inverse_root
-from rctimpute.imputation_models.predictors import Predictors
+from rctimpute.imputation_models.conditional import PRIOR_SD, Plan, Regression
+from rctimpute.imputation_models.posterior import Posterior
+from rctimpute.imputation_models.predictors import Predictors, at, slots_where
+from rctimpute.imputation_models.variables import Coded, Unbounded
 
 _TILTED_CANDIDATES = 60  # A strong tilt puts nearly all the weight on a few.
+_WIDE = (2 * PRIOR_SD) ** 2
+_FAR = 400.0  # beyond any mean, in standard deviations or in logarithms
+_TIE = 1e-6  # means closer than this are ranked at random
 
 
 class _Number(Regression):
     def __init__(self, predictors: Predictors, plan: Plan) -> None:
         super().__init__(predictors, plan)
-        usual = min(len(self.known) / (4 * len(plan.columns) or 1), PRIOR_SD**2)
-        self.prior = self.precision(usual, PRIOR_SD**2)
+        self.prior = self.precision(np.minimum(self.count / (4 * self.width), PRIOR_SD**2), _WIDE)
+        self.donors = slots_where(self.fitted)
+        self.is_donor = 1.0 * (np.arange(self.donors.shape[1]) < self.count)
+        chains, (strata, donors) = predictors.roster.chains, self.donors.shape
+        self.rows = np.arange(chains * strata).reshape(chains, strata, 1)
+        self.starts = self.rows * donors
 
-    def predict(self, best: Floats, drawn: Floats) -> Floats:
-        """From two sets of coefficients to their predictors, as (2, chain, unit)."""
-        # The least trace of the variable itself would rank units with tied means by their values.
-        beta = np.stack([best, drawn], axis=1) * (self.prior < LEFT_OUT)
-        return self.matrix.times(beta).swapaxes(0, 1)
+    def total(self, values: Floats, weights: Floats) -> Floats:
+        """Σ values × weights along the last axis, which is kept."""
+        return (values[..., None, :] @ weights[..., None])[..., 0]
 
-    def donors(self, means: Floats, number: int, rng: np.random.Generator) -> tuple[Ints, Ints]:
-        """A bootstrap sample of those fitted to, as (chain, unit), and the places in it of units
-        whose means rank near those to be drawn, as (chain, candidate, unit).
+    def neighbours(
+        self, means: Floats, number: int, rng: np.random.Generator
+    ) -> tuple[Ints, Floats, Ints]:
+        """A bootstrap sample of the donors, their rising means, and each candidate's place in it.
 
-        Without the bootstrap, units beyond the donors' range would share one error in every draw.
-        Candidates that are to be weighted need a wide pool: a narrow one lacks the values that a
-        telling outcome points to.
+        The first and the last are places in the flattened (chain, stratum, donor). A candidate's
+        donor ranks near the unit to be drawn. Without the bootstrap, units beyond the donors' range
+        would share one error in every draw. Candidates that are to be weighted need a wide pool:
+        a narrow one lacks the values that a telling outcome points to.
         """
-        size, means = len(self.known), means.round(9)
-        pool = min(size, max(10, size ** (0.5 if number == 1 else 0.85)))
-        sample = np.sort(rng.integers(size, size=(len(means), size)))
-        places = rng.random((len(means), number, len(self.units)))
-        for chain, own in enumerate(means):
-            have, want = own[self.plan.fitted_to], own[self.plan.drawn_for]
-            sample[chain] = np.argsort(have)[sample[chain]]
-            low, high = (np.searchsorted(have[sample[chain]], want, s) for s in ("left", "right"))
-            # Among units with just the same mean, all are equally near.
-            width = np.maximum(high - low, pool)
-            first = np.clip((low + high - width) / 2, 0, size - width)
-            places[chain] = first + width * places[chain]
-        return sample, np.minimum(places.astype(np.int64), size - 1)
+        count, starts, width = self.count, self.starts, self.donors.shape[1]
+        have, want = at(means, self.donors), at(means, self.places)
+        have += _TIE * rng.random(width) + _FAR * (1 - self.is_donor)
+        want += _TIE * rng.random(want.shape[-1])
+        # Sums of exponentials, over their total, are uniform numbers in rising order.
+        sums = rng.standard_exponential((*have.shape[:2], width + 1)).cumsum(axis=-1)
+        totals = sums.take(starts + self.rows + count)
+        ranks = np.minimum((sums[..., :-1] * (count / totals)).astype(np.int64), count - 1)
+        sample = have.argsort(axis=-1).take(ranks + starts) + starts
+        have = have.take(sample)
 
-
-def _pick(values: Floats, places: Ints) -> Floats:
-    """Each chain's values at its own places."""
-    return np.array([own[where] for own, where in zip(values, places, strict=True)])
+        apart = 2 * _FAR * self.rows  # so that one search serves every chain and stratum
+        rank = np.searchsorted((have + apart).ravel(), want + apart) - starts
+        pool = np.minimum(count, np.maximum(10, count ** (0.5 if number == 1 else 0.85)))
+        places = rng.random((number, *want.shape))
+        places *= pool * (1 - 1e-9)
+        places += (rank - pool / 2).clip(0, count - pool) + starts
+        return sample, have, places.astype(np.int64)
 
 
 class Linear(_Number):
     def __init__(self, predictors: Predictors, plan: Plan) -> None:
         super().__init__(predictors, plan)
-        self.scale = 2 * self.variable.features[0]
-        self.rising = np.argsort(self.scale, kind="stable")
-        self.midpoints = (self.scale[self.rising[1:]] + self.scale[self.rising[:-1]]) / 2
-        self.values = self.scale[self.known]
-        self.target = np.zeros((len(self.variable.codes), len(plan.fitted_to)))
-        self.target[:, plan.fitted_to] = self.values
-        self.moving_weights = plan.fitted_to[predictors.split :].astype(float)
-        self.variance = np.full((len(self.target), 1), max(self.values.var(), 1e-8))
-
-    def _draw_parameters(self, rng: np.random.Generator) -> Floats:
-        gram = self.matrix.gram(self.moving_weights)
-        root = inverse_root(gram / self.variance[..., None] + np.diag(self.prior))
-        half = apply(root.swapaxes(1, 2), self.matrix.transposed_times(self.target) / self.variance)
-        noise = rng.standard_normal(half.shape)
-        means = self.predict(apply(root, half), apply(root, half + noise))
-        squares = ((self.values - means[1][:, self.plan.fitted_to]) ** 2).sum(axis=1, keepdims=True)
+        self.weights = self.fitted * 1.0
+        self.y = self.variable.scale(predictors.units) * self.weights
+        self.known = np.tile(at(self.y, self.donors), (predictors.roster.chains, 1, 1))
+        mean = self.y.sum(axis=1, keepdims=True) / self.count
+        spread = self.total((self.y - mean) ** 2, self.weights) / self.count
+        self.variance = spread = np.maximum(spread, 1e-4)
         # One unit's worth of prior keeps the variance of a tiny stratum from 0 and from infinity.
-        squares += max(self.values.var(), 1e-4) / len(self.values)
-        self.variance = squares / rng.chisquare(len(self.values) + 1, squares.shape)
-        return means
+        self.prior_squares = spread / self.count
+        self.posterior = Posterior(self.design, self.fitted, self.start(mean), self.prior, True)
 
-    def candidates(self, number: int, rng: np.random.Generator) -> tuple[Ints, Floats]:
+    def candidates(self, number: int, rng: np.random.Generator) -> tuple[np.ndarray, Floats | None]:
         number = _TILTED_CANDIDATES if self.plan.tilt else number
-        best, drawn = self._draw_parameters(rng)
-        sample, places = self.donors(best, number, rng)
-        means = _pick(best[:, self.plan.fitted_to], sample)
-        # The drawn parameters already vary the residuals' level, trend and size.
-        residuals = _without_trend(self.values[sample] - means, means)
-        residuals *= np.sqrt(self.variance / ((residuals**2).mean(axis=1, keepdims=True) + 1e-12))
-        numbers = drawn[:, None, self.plan.drawn_for] + _pick(residuals, places)
-        codes = self.rising[np.searchsorted(self.midpoints, numbers)]
+        best, drawn = self.posterior.draw(lambda x: (self.y - x, self.weights), rng, self.variance)
+        squares = self.total((self.y - drawn) ** 2, self.weights) + self.prior_squares
+        self.variance = squares / rng.chisquare(self.count + 1, squares.shape)
+
+        sample, means, places = self.neighbours(best, number, rng)
+        numbers = self._residuals(self.known.take(sample) - means, means).take(places)
+        numbers += at(drawn, self.places)
+        states = self.variable.from_scale(numbers, self.units)
         if number > 1:
             # With the present value among them, choosing by weight leaves the target law as is.
-            codes[:, 0] = self.variable.codes[:, self.units]
-        return codes, self.plan.tilt * self.scale[codes]
+            states[0] = self.variable.state.take(self.units, axis=1)
+        if not self.plan.tilt:
+            return states, None
+        assert isinstance(self.variable, Coded)
+        return states, 2 * self.plan.tilt * self.variable.table[0, states]
 
-
-def _without_trend(values: Floats, along: Floats) -> Floats:
-    values, along = (each - each.mean(axis=1, keepdims=True) for each in (values, along))
-    slope = (values * along).sum(axis=1) / ((along**2).sum(axis=1) + 1e-12)
-    return values - slope[:, None] * along
+    def _residuals(self, raw: Floats, means: Floats) -> Floats:
+        """Without the level, the trend and the size, which the drawn parameters already vary."""
+        raw, means = (
+            (each - self.total(each, self.is_donor) / self.count) * self.is_donor
+            for each in (raw, means)
+        )
+        raw -= means * (self.total(raw, means) / (self.total(means, means) + 1e-6))
+        raw *= np.sqrt(self.variance * self.count / (self.total(raw, raw) + 1e-12))
+        return raw
 
 
 class LogLinear(_Number):
@@ -106,37 +108,41 @@ class LogLinear(_Number):
 
     def __init__(self, predictors: Predictors, plan: Plan) -> None:
         super().__init__(predictors, plan)
-        assert self.variable.column.values is not None
-        self.counts = self.variable.column.values
-        self.y = np.zeros(len(plan.fitted_to))
-        self.y[plan.fitted_to] = self.counts[self.known]
-        start = np.zeros((len(self.variable.codes), len(self.matrix)))
-        start[:, 0] = np.log((self.y.sum() + 0.5) / len(self.known))
-        self.posterior = Posterior(start, self.prior)
+        assert isinstance(self.variable, Unbounded)
+        self.weights = self.fitted * 1.0
+        self.y = self.variable.values(predictors.units)[0] * self.weights
+        self.known = np.tile(at(self.y, self.donors), (predictors.roster.chains, 1, 1))
+        mean = (self.y.sum(axis=1, keepdims=True) + 0.5) / self.count
+        self.dispersion = self._dispersion(mean * self.weights)
+        self.posterior = Posterior(self.design, self.fitted, self.start(np.log(mean)), self.prior)
+        # A log link can extrapolate to any size, and one such count would decide the analysis.
+        self.most = 10 * (self.variable.high[predictors.roster.trial[self.units]] + 1)
 
-    def _mean(self, predictor: Floats) -> Floats:
-        return np.exp(np.clip(predictor, -50, 50))
+    @staticmethod
+    def _mean(predictor: Floats) -> Floats:
+        return np.exp(predictor.clip(-50, 50))
 
-    def _derivatives(self, theta: Floats) -> Derivatives:
-        predictor = self.matrix.times(theta)
-        mean = self._mean(predictor) * self.plan.fitted_to
-        value = (self.y * predictor - mean).sum(axis=1)
-        return value, self.matrix.transposed_times(self.y - mean), self.matrix.crossproduct(mean)
+    def _slopes(self, predictor: Floats) -> tuple[Floats, Floats]:
+        mean = self._mean(predictor)
+        return self.y - mean, mean
 
-    def _dispersion(self, theta: Floats) -> Floats:
-        mean = self._mean(self.matrix.times(theta)) * self.plan.fitted_to
-        return np.maximum(((self.y - mean) ** 2).sum(axis=1) / mean.sum(axis=1), 1)
+    def _dispersion(self, mean: Floats) -> Floats:
+        squares = self.total((self.y - mean) ** 2, self.weights)
+        return np.maximum(squares / (self.total(mean, self.weights) + 1e-9), 1)
 
-    def candidates(self, number: int, rng: np.random.Generator) -> tuple[Ints, Floats]:
-        theta = self.posterior.draw(self._derivatives, rng, dispersion=self._dispersion)
-        best, drawn = self.predict(self.posterior.mode, theta)
-        sample, places = self.donors(best, number, rng)
-        counts = self.counts[self.known[sample]]
-        means = self._mean(_pick(best[:, self.plan.fitted_to], sample))
-        # The drawn parameters already vary the level.
-        level = means.sum(axis=1, keepdims=True) / np.maximum(counts.sum(axis=1, keepdims=True), 1)
-        ratios = level * counts / means
-        numbers = self._mean(drawn[:, None, self.plan.drawn_for]) * _pick(ratios, places)
+    def candidates(self, number: int, rng: np.random.Generator) -> tuple[Floats, None]:
+        best, drawn = self.posterior.draw(self._slopes, rng, self.dispersion)
+        at_best, at_draw = self._mean(best), self._mean(drawn)
+        self.dispersion = self._dispersion(at_best)
+        # Symmetric noise in a logarithm raises the mean, so the total is drawn on its own scale.
+        total = self.total(at_best, self.weights)
+        aim = np.maximum(total + self.total(at_best * (drawn - best), self.weights), total / 5)
+        level = aim / (self.total(at_draw, self.weights) + 1e-300)
+
+        sample, means, places = self.neighbours(best, 1, rng)
+        counts, means = self.known.take(sample), self._mean(means)
+        # The drawn parameters already vary the level, so the bootstrap must not.
+        level *= self.total(means, self.is_donor) / np.maximum(self.total(counts, self.is_donor), 1)
+        numbers = level * at(at_draw, self.places) * (counts / means).take(places)
         # Going to either neighbour by chance keeps the mean, which matters among small counts.
-        rank = np.interp(numbers, self.counts, np.arange(len(self.counts)))
-        return np.floor(rank + rng.random(rank.shape)).astype(np.int64), np.zeros(rank.shape)
+        return np.floor(np.minimum(numbers, self.most) + rng.random(numbers.shape)), None

@@ -1,127 +1,174 @@
-"""What the imputing regressions are fitted to: every variable, as it is filled in just now."""
+"""Design matrices for many strata and chains at once, as the variables are filled in just now.
+
+Arrays have axes (..., chain, stratum, slot). A stratum is a trial, or one arm of it. Its slots hold
+first the units that never change, which all chains share, and then those that move.
+"""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from rctimpute.counts import Bools, Floats, Ints
-from rctimpute.estimation.families.base import Family
-from rctimpute.estimation.stacked import Stacked, steady_first
-from rctimpute.units import ARM, Column, Product, UnitModel, evaluate
+from rctimpute.imputation_models.variables import Block, Roster, Variable
 
 
-def standardized(features: Floats, weights: Floats) -> Floats:
-    """Rows with mean 0 and standard deviation 1/2, like a balanced dummy."""
-    centred = features - np.average(features, axis=1, weights=weights)[:, None]
-    sd = np.sqrt(np.average(centred**2, axis=1, weights=weights))[:, None]
-    return centred / np.where(sd > 1e-12 * np.abs(features).max(), 2 * sd, np.inf)
+def padded(rows: Ints, values: Ints, count: int, padding: int, least: int = 0) -> Ints:
+    """`count` rows that hold the values in order, filled up with `padding`. `rows` must rise."""
+    sizes = np.bincount(rows, minlength=count)
+    table = np.full((count, max(sizes.max(), least)), padding)
+    table[rows, np.arange(len(rows)) - (sizes.cumsum() - sizes)[rows]] = values
+    return table
 
 
-def _weights(column: Column) -> Floats:
-    return np.bincount(column.codes[~column.missing], minlength=column.size) + np.float64(1e-300)
+def slots_where(flags: Bools) -> Ints:
+    """Each stratum's slots with the flag, as places in (stratum × slot), padded with its last."""
+    strata, width = flags.shape
+    rows, slots = np.nonzero(flags)
+    return padded(rows, slots, strata, width - 1, least=1) + width * np.arange(strata)[:, None]
 
 
-@dataclass(frozen=True)
-class Variable:
-    column: Column
-    features: Floats  # as a predictor: (feature, code). A number is imputed on the first one
-    codes: Ints  # (chain, unit), with the present imputations
-    log_linear: bool = False  # whether it is imputed as a count instead
-
-    @classmethod
-    def of(cls, column: Column, forms: Sequence[Floats], chains: int) -> "Variable":
-        """`forms` are a number's, at each of its values."""
-        if column.size == 2:
-            features = np.array([[-0.5, 0.5]])
-        elif column.values is not None:
-            features = standardized(np.array(forms or [column.values]), _weights(column))
-        else:
-            # Every level has a dummy, so that the prior favours none of them.
-            features = np.eye(column.size) / np.sqrt(2)
-        codes = np.broadcast_to(column.codes, (chains, len(column.codes)))
-        return cls(column, features, codes.copy() if column.missing.any() else codes)
-
-    @property
-    def numeric(self) -> bool:
-        return self.column.values is not None and self.column.size > 2
+def at(values: np.ndarray, places: Ints) -> np.ndarray:
+    """From (..., stratum, slot) to the values at places in (stratum × slot)."""
+    return values.reshape(*values.shape[:-2], -1).take(places, axis=-1)
 
 
-def covariate_variables(columns: Sequence[Column], model: UnitModel, chains: int) -> list[Variable]:
-    """A number predicts the others in each form that the analysis model gives it."""
-    return [
-        Variable.of(column, [piece.lookup for piece in model.pieces_of(index)], chains)
-        for index, column in enumerate(columns)
-    ]
+@dataclass
+class Design:
+    steady: Floats  # (stratum, column, slot), and 0 in the padding
+    moving: Floats  # (chain, stratum, column, slot)
+    groups: Ints | None = None  # (stratum, slot): the cluster or site, numbered within the stratum
+    _gram: Floats | None = field(default=None, repr=False)
 
+    def __post_init__(self) -> None:
+        self.strata, self.columns, self.split = self.steady.shape
+        if self.groups is not None:
+            self.group_count = int(self.groups.max()) + 1
+            self.group_places = self.groups + self.group_count * np.arange(self.strata)[:, None]
 
-def outcome_variables(family: Family, chains: int) -> list[Variable]:
-    """The outcome, and then what predicts beside it."""
-    outcome = Column.of_numbers("the outcome", family.outcome.values)
-    assert outcome.values is not None
-    beside = (Column.of_numbers("", values) for values in family.companions())
-    itself = Variable.of(outcome, family.features(outcome.values), chains)
-    return [
-        replace(itself, log_linear=family.log_linear),
-        *(Variable.of(column, [], chains) for column in beside),
-    ]
+    def times(self, beta: Floats) -> Floats:
+        """Xβ, from (..., column) to (..., slot)."""
+        rows = beta[..., None, :]
+        return np.concatenate([rows @ self.steady, rows @ self.moving], axis=-1)[..., 0, :]
 
+    def transposed_times(self, values: Floats) -> Floats:
+        """X'v, from (..., slot) to (..., column)."""
+        steady, moving = values[..., : self.split, None], values[..., self.split :, None]
+        return (self.steady @ steady + self.moving @ moving)[..., 0]
 
-def covariate_products(columns: Sequence[Column], model: UnitModel) -> list[Product]:
-    """The model's interactions among covariates, as within an arm, of standardized pieces."""
-    found = {}
-    for column in model.columns:
-        pieces = [piece for piece in column if piece.variable != ARM]
-        if len(pieces) > 1:
-            found[frozenset((p.variable, p.label) for p in pieces)] = pieces
-    return [
-        tuple(
-            replace(p, lookup=standardized(p.lookup[None], _weights(columns[p.variable]))[0])
-            for p in pieces
-        )
-        for pieces in found.values()
-    ]
+    def crossproduct(self, weights: Floats) -> Floats:
+        """X'WX, from (..., slot) to (..., column, column)."""
+        result = self._of_moving(weights)
+        for index in np.ndindex(weights.shape[:-2]):  # one at a time, for the sake of memory
+            weighted = self.steady * weights[index][:, None, : self.split]
+            result[index] += weighted @ self.steady.swapaxes(-1, -2)
+        return result
+
+    def gram(self, weights: Floats) -> Floats:
+        """X'WX where every steady unit has weight 1."""
+        if self._gram is None:
+            self._gram = self.steady @ self.steady.swapaxes(-1, -2)
+        return self._gram + self._of_moving(weights)
+
+    def _of_moving(self, weights: Floats) -> Floats:
+        return (self.moving * weights[..., None, self.split :]) @ self.moving.swapaxes(-1, -2)
+
+    def by_group(self, values: Floats, slots: slice = slice(None)) -> Floats:
+        """Sums from (..., stratum, slot) to (..., stratum, group)."""
+        size, places = self.strata * self.group_count, self.group_places[:, slots]
+        copies = int(np.prod(values.shape[:-2]))
+        index = places.ravel() + size * np.arange(copies)[:, None]
+        sums = np.bincount(index.ravel(), values.ravel(), size * copies)
+        return sums.reshape(*values.shape[:-1], self.group_count)
+
+    def columns_by_group(self, weights: Floats) -> Floats:
+        """Each group's weighted sum of each column, as (..., stratum, column, group)."""
+        sums = 0.0
+        for matrix, slots in (
+            (self.steady, slice(self.split)),
+            (self.moving, slice(self.split, None)),
+        ):
+            weighted = (matrix * weights[..., None, slots]).swapaxes(-2, -3)
+            sums = sums + self.by_group(weighted, slots).swapaxes(-2, -3)  # type: ignore[assignment]
+        return np.asarray(sums)
 
 
 class Predictors:
-    """One stratum's intercept, each variable's features, indicators of missingness and products."""
+    """An intercept and these blocks, for every stratum. Each stratum's last slot is padding."""
 
     def __init__(
-        self,
-        variables: Sequence[Variable],
-        members: Bools,
-        indicators: Sequence[int] = (),
-        products: Sequence[Product] = (),
+        self, roster: Roster, stratum: Ints, blocks: Sequence[Block], groups: Ints | None = None
     ) -> None:
-        self.variables, self._products = variables, products
-        incomplete = np.any([variable.column.missing[members] for variable in variables], axis=0)
-        order, self.split = steady_first(incomplete)
-        self.units = np.flatnonzero(members)[order]
-        edges = np.cumsum([1, *(len(variable.features) for variable in variables)])
-        self.columns = [slice(*pair) for pair in zip(edges, edges[1:], strict=False)]
-        self.indicators = {index: edges[-1] + place for place, index in enumerate(indicators)}
-        first = edges[-1] + len(indicators)
-        self.products = range(first, first + len(products))
-
-        chains, units = len(variables[0].codes), self.units
-        matrix: Floats = np.vstack(
-            [np.ones(len(units))]
-            + [variable.features[:, variable.codes[0, units]] for variable in variables]
-            + [variables[index].column.missing[units] for index in indicators]
-            + [evaluate(products, [variable.codes[0, units] for variable in variables])]
+        """`stratum` and `groups` give each unit's, and the stratum of a unit with none is -1."""
+        self.roster, self.blocks = roster, blocks
+        edges = np.cumsum([1, *(block.width for block in blocks)])
+        self.columns = {block: slice(*edges[i : i + 2]) for i, block in enumerate(blocks)}
+        steady, moving = self._arranged(stratum)
+        self.units, self._moving = np.hstack([steady, moving]), moving  # (stratum, slot)
+        self.real = self.units != roster.spare
+        self.design = Design(
+            np.ones((len(steady), edges[-1], steady.shape[1])),
+            np.ones((roster.chains, len(moving), edges[-1], moving.shape[1])),
+            None if groups is None else self._numbered(groups[self.units]),
         )
-        moving = np.repeat(matrix[None, :, self.split :], chains, axis=0)
-        self.matrix = Stacked(np.ascontiguousarray(matrix[:, : self.split]), moving)
-        self._lacking = [np.flatnonzero(v.column.missing[units[self.split :]]) for v in variables]
-        for index in range(len(variables)):
-            self.refresh(index)
+        for block, columns in self.columns.items():
+            self.design.steady[:, columns] = block.features(steady)[:, 0].swapaxes(0, 1)
+            self._write(block)
+        self.design.steady *= self.real[:, None, : steady.shape[1]]
 
-    def refresh(self, index: int) -> None:
+    def _arranged(self, stratum: Ints) -> tuple[Ints, Ints]:
+        moves, spare = np.zeros(len(stratum), dtype=bool), self.roster.spare
+        for variable in {source for block in self.blocks for source in block.sources}:
+            moves |= variable.missing
+        order = np.argsort(stratum[:spare], kind="stable")
+        order = order[stratum[order] >= 0]
+        steady, moving = (
+            padded(stratum[own], own, stratum.max() + 1, spare)
+            for own in (order[~moves[order]], order[moves[order]])
+        )
+        return steady, np.pad(moving, ((0, 0), (0, 1)), constant_values=spare)
+
+    def _numbered(self, groups: Ints) -> Ints:
+        present = np.zeros((len(groups), groups.max() + 1), dtype=np.int64)
+        present[np.nonzero(self.real)[0], groups[self.real]] = 1
+        return np.take_along_axis(present.cumsum(axis=1) - 1, groups, axis=1) * self.real
+
+    def _features(self, block: Block) -> Floats:
+        return block.features(self._moving)
+
+    def _write(self, block: Block) -> None:
+        self.design.moving[:, :, self.columns[block]] = self._features(block).transpose(1, 2, 0, 3)
+
+    def refresh(self, variable: Variable) -> None:
         """Take in a variable's present imputations."""
-        variable, places = self.variables[index], self._lacking[index]
-        codes = variable.codes[:, self.units[self.split + places]]
-        features = variable.features[:, codes].swapaxes(0, 1)
-        self.matrix.moving[:, self.columns[index], places] = features
-        if any(piece.variable == index for product in self._products for piece in product):
-            present = [each.codes[:, self.units[self.split + places]] for each in self.variables]
-            self.matrix.moving[:, self.products.start :, places] = evaluate(self._products, present)
+        for block in self.blocks:
+            if variable in block.sources:
+                self._write(block)
+
+    def spanned_by(self, blocks: Sequence[Block]) -> Bools:
+        """Which columns are those of these blocks."""
+        flags = np.zeros(self.design.columns, dtype=bool)
+        for block in blocks:
+            flags[self.columns.get(block, slice(0))] = True
+        return flags
+
+
+class ClusterMeans(Predictors):
+    """The same with a slot for each cluster. Its first unit stands for it, with its means."""
+
+    def __init__(self, roster: Roster, clusters: Ints, blocks: Sequence[Block]) -> None:
+        """`clusters` are numbered through all trials, and the spare unit has one of its own."""
+        self.clusters, self.sizes = clusters, np.bincount(clusters)
+        self.first = np.unique(clusters, return_index=True)[1]
+        super().__init__(roster, roster.trial, blocks)
+
+    def _arranged(self, stratum: Ints) -> tuple[Ints, Ints]:
+        first, spare = self.first[:-1], self.roster.spare
+        moving = padded(stratum[first], first, self.roster.trials, spare)
+        return moving[:, :0], np.pad(moving, ((0, 0), (0, 1)), constant_values=spare)
+
+    def _features(self, block: Block) -> Floats:
+        features = block.features(np.arange(len(self.clusters)))
+        rows = features.reshape(-1, len(self.clusters))
+        means = np.array([np.bincount(self.clusters, row) for row in rows]) / self.sizes
+        return means.reshape(*features.shape[:2], -1)[..., self.clusters[self._moving]]

@@ -1,96 +1,102 @@
 """The analysis model's likelihood, as weights on the candidates for a missing covariate."""
 
-from functools import partial
-
 import numpy as np
 
 from rctimpute.counts import Floats, Ints
-from rctimpute.estimation.families import family_of
-from rctimpute.estimation.stacked import Stacked, steady_first
+from rctimpute.imputation_models.likelihoods import Given, likelihood_of
 from rctimpute.imputation_models.posterior import Posterior
-from rctimpute.imputation_models.predictors import Variable
-from rctimpute.units import UnitModel, Units, evaluate
+from rctimpute.imputation_models.predictors import Design, Predictors, at
+from rctimpute.imputation_models.trials import Trials
+from rctimpute.imputation_models.variables import Term, Variable
 
 
-def _orthogonalizing(matrix: Floats, has_intercept: bool) -> tuple[Floats, Floats]:
-    """A centre and a map that take each column's predecessors out of it.
+def _orthogonalizing(matrix: Floats, real: Floats) -> Floats:
+    """For each trial's design, with the intercept first, a map that makes its columns orthogonal.
 
     A prior on the new coefficients does not depend on a number's unit or origin. A dummy keeps its
     scale, so that a rare level is still held by the prior, and a number gets an SD of 1/2.
     """
-    centre = matrix.mean(axis=1, keepdims=True)
-    centre[0] *= not has_intercept
-    centred = matrix - centre
-    size = np.sqrt((centred**2).mean(axis=1))
-    size = np.where(size > 1e-12 * np.abs(centre[:, 0]), size, 1)
-    products = centred @ centred.T / matrix.shape[1] / np.outer(size, size)
-    root = np.linalg.cholesky(products + 1e-12 * np.eye(len(matrix)))
-    left, is_dummy = np.diag(root), ((matrix == 0) | (matrix == 1)).all(axis=1)
+    count, identity = real.sum(axis=-1, keepdims=True), np.eye(matrix.shape[1])
+    centre = (matrix * real).sum(axis=-1, keepdims=True) / count
+    centre[:, 0] = 0
+    centred = (matrix - centre) * real
+    size = np.sqrt((centred**2).sum(axis=-1, keepdims=True) / count)
+    size = np.where(size > 1e-12 * np.abs(centre), size, 1)
+    centred /= size
+    root = np.linalg.cholesky(centred @ centred.swapaxes(1, 2) / count + 1e-12 * identity)
+    left = np.diagonal(root, axis1=1, axis2=2)[..., None]
+    is_dummy = ((matrix == 0) | (matrix == 1)).all(axis=-1, keepdims=True)
     scale = np.where(is_dummy, left * size, (left > 1e-5) / 2)
-    return centre, scale[:, None] * np.linalg.inv(root) / size
+    return scale * np.linalg.inv(root) @ ((identity - centre * identity[0]) / size)
 
 
 class Weighting:
-    def __init__(
-        self, units: Units, model: UnitModel, covariates: list[Variable], prior_sd: float
-    ) -> None:
-        self.model, self.covariates, self.arm = model, covariates, units.arm.codes
-        self.order, self.split = steady_first(~units.complete_cases)
-        self.place = np.argsort(self.order)
-        self.family = family_of(units.outcome.take(self.order)).for_sampling(self.arm[self.order])
-        first = evaluate(model.columns, [c[0] for c in self._codes(self.order)])
-        self.centre, self.map = _orthogonalizing(first, self.family.intercept)
-        self.design = Stacked(self.map @ (first[:, : self.split] - self.centre), np.zeros(0))
-        self.moving = evaluate(model.columns, self._codes(self.order[self.split :]))
+    """With clusters, the model has a random intercept for each."""
 
-        start = self.family.start(len(first))
-        shrunk = np.arange(len(start)) < len(first)
-        shrunk[0] = not self.family.intercept
-        precision = np.where(shrunk, prior_sd**-2, 1e-10)
-        self.posterior = Posterior(np.tile(start, (len(covariates[0].codes), 1)), precision)
+    def __init__(self, trials: Trials, prior_sd: float, rng: np.random.Generator) -> None:
+        self.trials, roster = trials, trials.roster
+        self.terms = trials.terms()
+        self.raw = Predictors(roster, roster.trial, self.terms, trials.clusters)
+        units, raw, self.real = self.raw.units, self.raw.design, self.raw.real
+        self.place = np.zeros(roster.spare + 1, dtype=np.int64)
+        self.place[units.ravel()] = np.arange(units.size)  # The spare unit gets some padding.
 
-    def _codes(self, units: Ints) -> list[Ints]:
-        return [*(variable.codes[:, units] for variable in self.covariates), self.arm[None, units]]
+        first = np.concatenate([raw.steady, raw.moving[0]], axis=-1)
+        self.map = _orthogonalizing(first, self.real[:, None] * 1.0)
+        self.design = Design(self.map @ raw.steady, self.map @ raw.moving, raw.groups)
+        parts = (trials.of_outcome(part)[units] for part in ("offset", "event", "strata"))
+        given = Given(self.real * 1.0, trials.arm.codes(units)[0], *parts)
+        self.likelihood = likelihood_of(trials.family)(trials.outcomes(units), given)
 
-    def draw(self, outcomes: Floats | None, rng: np.random.Generator) -> Floats:
-        """Draw the parameters given the data as they are filled. Returns (chain, term)."""
-        if outcomes is not None:
-            self.family = self.family.completed(outcomes[:, self.order])
-        family, design = self.family, self.design
-        design.moving = self.map @ (self.moving - self.centre)
-        theta = self.posterior.draw(
-            partial(family.derivatives, design),
-            rng,
-            family.score_alone(design),
-            lambda mode: family.spread(design, mode),
-        )
-        self.predictor = design.times(theta[:, : len(design)])
-        self.density = family.density(self.predictor, theta, rng)
-        self.beta = theta[:, : len(design)] @ self.map
-        reported = self.beta.copy()
-        reported[:, 0] -= family.intercept * (self.beta @ self.centre[:, 0])
-        return reported * family.scale
+        is_intercept = np.arange(raw.columns) == 0
+        start = np.zeros((roster.chains, 1, 1)) + self.likelihood.intercept() * is_intercept
+        precision = np.where(is_intercept, 1e-8, prior_sd**-2)
+        self.posterior = Posterior(self.design, self.real, start, precision)
+        self.likelihood.redraw(self.design.times(start), rng)
 
-    def log_weights(self, variable: int, units: Ints, candidates: Ints) -> Floats:
-        """Axes: (chain, candidate, unit). Follow it with `accept`."""
-        codes, places = self._codes(units), self.place[units]
-        self._changes = {}
-        self._candidates = np.repeat(self.predictor[:, None, places], candidates.shape[1], axis=1)
-        for index, column in enumerate(self.model.columns):
-            if own := [piece.lookup for piece in column if piece.variable == variable]:
-                values = own[0][candidates]
-                for piece in (piece for piece in column if piece.lookup is not own[0]):
-                    given = piece.variable != variable
-                    values *= piece.lookup[codes[piece.variable][:, None] if given else candidates]
-                present = self.moving[:, index, places - self.split]
-                self._candidates += self.beta[:, index, None, None] * (values - present[:, None])
-                self._changes[index] = values
-        return self.density(places, self._candidates)
+    def draw(self, rng: np.random.Generator) -> None:
+        """Draw the parameters, given the data as they are filled."""
+        likelihood = self.likelihood
+        if self.trials.outcome:
+            likelihood.y = self.trials.outcomes(self.raw.units)
+        np.matmul(self.map, self.raw.design.moving, out=self.design.moving)
+        self.predictor = self.posterior.draw(likelihood.slopes, rng, likelihood.dispersion)[1]
+        self.predictor *= self.real
+        likelihood.redraw(self.predictor, rng)
+        self.beta = (self.posterior.coefficients[..., None, :] @ self.map)[..., 0, :]
 
-    def accept(self, units: Ints, chosen: Ints) -> None:
-        """`chosen` is each unit's place among the candidates, as (chain, 1, unit)."""
+    def coefficients(self) -> Floats:
+        """The analysis model's, as (chain, trial, term)."""
+        return (self.beta * self.likelihood.scale)[..., 0 if self.trials.family.intercept else 1 :]
+
+    def log_weights(self, variable: Variable, units: Ints, candidates: Ints) -> Floats:
+        """Axes: (candidate, chain, *those of `units`). Follow it with `refresh`."""
+        shape = candidates.shape[:1] + variable.state.shape[:1] + units.shape
+        # The likelihood has a row for each trial, where the units may have one for each arm.
+        units = units.reshape(self.trials.roster.trials, -1)
+        candidates = np.broadcast_to(candidates, shape).reshape(*shape[:2], *units.shape)
         places = self.place[units]
-        pick = np.arange(len(chosen))[:, None], chosen[:, 0], np.arange(len(units))
-        self.predictor[:, places] = self._candidates[pick]
-        for index, values in self._changes.items():
-            self.moving[:, index, places - self.split] = values[pick]
+        predictor = self._part(variable, units, candidates)
+        predictor += at(self.predictor, places) - self._part(variable, units, None)
+        return self.likelihood.log_density(places, predictor).reshape(shape)
+
+    def _part(self, variable: Variable, units: Ints, codes: Ints | None) -> Floats:
+        """What the terms in a variable add to the predictor: at these codes, or as it stands."""
+        codes = variable.state.take(units, axis=1) if codes is None else codes
+        total = np.zeros(codes.shape)
+        for column, term in enumerate(self.terms, start=1):
+            if variable in term.sources:
+                others = Term([factor for factor in term.factors if factor[0] is not variable])
+                value = self.beta[..., column, None] * others.features(units)[0]
+                for lookup in (lookup for own, lookup in term.factors if own is variable):
+                    value = value * lookup.take(codes)
+                total += value
+        return total
+
+    def refresh(self, variable: Variable) -> None:
+        """Take in a variable's present imputations."""
+        raw = self.raw.design
+        before = self.beta[..., None, :] @ raw.moving
+        self.raw.refresh(variable)
+        change = (self.beta[..., None, :] @ raw.moving - before)[..., 0, :]
+        self.predictor[..., raw.split :] += change * self.real[:, raw.split :]

@@ -1,6 +1,7 @@
 """Any method on one trial, real or simulated: on its counts where they serve, else on its units."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
@@ -14,11 +15,11 @@ from rctimpute.estimation.intervals import Estimates, Inference
 from rctimpute.imputation_models.chained import Tilt
 from rctimpute.imputation_models.restrictions import RESTRICTIONS, icin
 from rctimpute.methods.completed_data import CompletedCounts, CompletedData, CompletedUnits, Record
-from rctimpute.methods.on_units.task import UnitTask
+from rctimpute.methods.on_units.task import UnitTask, takes_many
 from rctimpute.methods.options import accepted_by
 from rctimpute.methods.registry import METHODS
 from rctimpute.methods.tally import Tally, covariate_cells, deal, tally, why_no_table
-from rctimpute.methods.task import Task, run_method
+from rctimpute.methods.task import Task, method_function, run_method
 from rctimpute.option_names import option
 from rctimpute.units import Filled, UnitModel, Units
 
@@ -85,6 +86,11 @@ class Problem:
         """Run a method on this trial. `tick` is told the share of a long run that is done."""
         return self._recorded(run, self.complete(run, rng, tick))
 
+    def _task(self, run: Run, rng: np.random.Generator, tick: Callable[[float], None]) -> UnitTask:
+        keeps_all = METHODS[run.method].multiple or not self.units.outcome.missing.any()
+        units = self.units if keeps_all else self.units.take(~self.units.outcome.missing)
+        return UnitTask(units, self.model, run.restriction, run.imputations, rng, run.tilt, tick)
+
     def _recorded(self, run: Run, result: Completed | Filled) -> CompletedData:
         method, lacking = METHODS[run.method], int(self.units.outcome.missing.sum())
         if isinstance(result, Filled):
@@ -114,13 +120,7 @@ class Problem:
     ) -> Completed | Filled:
         method = METHODS[run.method]
         if not self.on_counts(run):
-            assert method.on_units
-            units = self.units if method.multiple else self.units.take(~self.units.outcome.missing)
-            task = UnitTask(
-                units, self.model, run.restriction, run.imputations, rng, run.tilt, tick
-            )
-            options = {**method.options, **accepted_by(method.on_units, run.options)}
-            return run_method(method.on_units, options, task)
+            return _on_units(run)(self._task(run, rng, tick))
 
         restriction = RESTRICTIONS[run.restriction]
         if run.tilt:
@@ -147,14 +147,31 @@ class Problem:
         return on_counts.estimate(completed.rows, self.table.model, inference)
 
 
+def _on_units(run: Run) -> partial[Filled]:
+    """The method's function on units, with its options."""
+    method = METHODS[run.method]
+    assert method.on_units
+    options = {**method.options, **accepted_by(method.on_units, run.options)}
+    return partial(method_function(method.on_units), **options)
+
+
 def apply_together(
     problems: Sequence[Problem], run: Run, rng: np.random.Generator
 ) -> list[CompletedData | MethodError]:
     """Run a method on many simulated trials of one design. A trial that fails gives its error."""
+    done: dict[Problem, Filled] = {}
+    if METHODS[run.method].on_units and isinstance((method := _on_units(run)).func, takes_many):
+        on_units = [problem for problem in problems if not problem.on_counts(run)]
+        tasks = [problem._task(run, rng, lambda _: None) for problem in on_units]
+        # If one trial fails, each is run alone below, which tells which and why.
+        with suppress(MethodError):
+            if tasks:
+                done = dict(zip(on_units, method.func.many(tasks, **method.keywords), strict=True))
     results: list[CompletedData | MethodError] = []
     for problem in problems:
         try:
-            results.append(problem.apply(run, rng))
+            filled = done.get(problem)
+            results.append(problem._recorded(run, filled) if filled else problem.apply(run, rng))
         except MethodError as error:
             results.append(error)
     return results

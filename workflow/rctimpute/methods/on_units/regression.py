@@ -6,14 +6,11 @@ import numpy as np
 
 from rctimpute.counts import Bools, Strata
 from rctimpute.errors import MethodError
-from rctimpute.estimation.families import family_of
+from rctimpute.imputation_models.chained import redraw, regression
 from rctimpute.imputation_models.conditional import Plan
-from rctimpute.imputation_models.predictors import (
-    Predictors,
-    covariate_variables,
-    outcome_variables,
-)
-from rctimpute.imputation_models.regressions import choose, regression
+from rctimpute.imputation_models.predictors import Predictors
+from rctimpute.imputation_models.trials import Trials
+from rctimpute.imputation_models.variables import Coded
 from rctimpute.methods.on_units.task import UnitTask
 from rctimpute.units import Filled
 
@@ -27,45 +24,34 @@ def impute(
     before it. That overlooks later ones that a unit has, so such a unit's values are drawn once
     more, given all the others. With two incomplete covariates there is no such unit.
     """
-    units = task.units
-    variables = covariate_variables(units.covariates, task.model, chains=1)
-    if strata == "arm-outcome":
-        variables += outcome_variables(family_of(units.outcome), chains=1)
-    stratum = units.strata(strata)
-    for each in np.unique(stratum[~units.complete_cases]):
-        predictors = Predictors(variables, stratum == each)
-        _fill(predictors, task, refit=donors == "completed")
-    draws = {i: variables[i].codes[:, units.covariates[i].missing] for i in units.incomplete}
-    return Filled(units, task.model, draws)
-
-
-def _fill(predictors: Predictors, task: UnitTask, refit: bool) -> None:
-    incomplete, covariates = task.units.incomplete, len(task.units.covariates)
-    lacks = {i: predictors.variables[i].column.missing[predictors.units] for i in incomplete}
-    gaps = np.sum(list(lacks.values()), axis=0)
+    units, trials = task.units, Trials([task.units], [task.model], chains=1)
+    incomplete = [trials.covariates[index] for index in units.incomplete]
+    if not incomplete:
+        return Filled(units, task.model)
+    outcome = trials.outcome_blocks() if strata == "arm-outcome" else []
+    blocks, stratum = [*trials.baseline_blocks(), *outcome], units.strata(strata)
+    predictors = Predictors(trials.roster, np.append(stratum, 0), blocks, trials.groups)
+    gaps = np.sum([variable.missing for variable in incomplete], axis=0)
     complete = gaps == 0
-    if not complete.any():
+    if not np.isin(stratum, stratum[units.complete_cases]).all():
         raise MethodError(
             "in one of the strata no unit has all covariates observed, so there is nothing to fit "
             "its regressions to. Use multiple imputation, or leave out a covariate."
         )
 
-    def draw(target: int, rows: Bools, unknown: list[int]) -> None:
-        if not rows.any():
-            return
-        spans = [range(span.start, span.stop) for span in predictors.columns]
-        used = [c for i, span in enumerate(spans) if i not in (target, *unknown) for c in span]
-        outcome = [column for span in spans[covariates:] for column in span]
-        law = regression(predictors, Plan(target, complete.copy(), rows, used, outcome))
-        codes, log_weights = law.candidates(1, task.rng)
-        chosen = np.take_along_axis(codes, choose(codes, log_weights, task.rng), axis=1)
-        predictors.variables[target].codes[:, law.units] = chosen[:, 0]
-        predictors.refresh(target)
+    def draw(target: Coded, rows: Bools, unknown: list[Coded]) -> None:
+        if rows.any():
+            used = predictors.spanned_by([b for b in blocks if b not in (target, *unknown)])
+            plan = Plan(target, complete, rows, used[None], predictors.spanned_by(outcome))
+            redraw(regression(trials, predictors, plan), task.rng)
+            predictors.refresh(target)
 
     for target in incomplete:
-        draw(target, lacks[target] & (gaps == 1), [])
-        complete |= lacks[target] & (gaps == 1) & refit
+        draw(target, target.missing & (gaps == 1), [])
+        complete = complete | target.missing & (gaps == 1) & (donors == "completed")
     for place, target in enumerate(incomplete):
-        draw(target, lacks[target] & (gaps > 1), incomplete[place + 1 :])
+        draw(target, target.missing & (gaps > 1), incomplete[place + 1 :])
     for target in incomplete:
-        draw(target, lacks[target] & (gaps > 1) & (gaps < len(incomplete)), [])
+        draw(target, target.missing & (gaps > 1) & (gaps < len(incomplete)), [])
+    drawn = (variable.codes(np.flatnonzero(variable.missing)) for variable in incomplete)
+    return Filled(units, task.model, dict(zip(units.incomplete, drawn, strict=True)))
