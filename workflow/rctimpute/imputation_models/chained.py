@@ -23,6 +23,7 @@ from rctimpute.imputation_models.weighting import Weighting
 CANDIDATES = 10
 FEWEST_TO_IDENTIFY = 10
 """With fewer units on one side of an indicator, its coefficient would be mostly noise."""
+_SELDOM = 0.01  # A variable with fewer missing values than this does not slow the chains.
 
 
 @dataclass(frozen=True)
@@ -89,6 +90,7 @@ class Sampler:
         self.predictors: dict[str, Predictors] = {}
         self.donor: dict[Variable, np.ndarray] = {}
         self.laws = [self._law(variable) for variable in self.variables]
+        self.often_missing = [law for law in self.laws if law.variable.missing.mean() > _SELDOM]
         self.weighting = None
         if scheme.prior_sd and any(each.sources for each in trials.covariates):
             self.weighting = Weighting(trials, scheme.prior_sd, rng)
@@ -193,10 +195,11 @@ class Sampler:
                 trial = self.trials.roster.trial[units[stratum].min()]
                 self.unidentified[trial][variable.name, other.name] = None
 
-    def sweep(self) -> None:
+    def sweep(self, in_full: bool) -> None:
+        """Impute each variable afresh, but unless `in_full` not those that are seldom missing."""
         if self.weighting:
             self.weighting.draw(self.rng)
-        for law in self.laws:
+        for law in self.laws if in_full else self.often_missing:
             variable = law.variable
             weighting = self.weighting if variable in self.trials.covariates else None
             log_odds = redraw(law, self.rng, None if variable in self.donor else weighting)

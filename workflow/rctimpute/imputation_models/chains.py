@@ -35,7 +35,8 @@ def run(
     trace, chances = [], []
     sweeps = (burn_in + thin * math.ceil(imputations / roster.chains)) * bool(lacking)
     for sweep in range(1, sweeps + 1):
-        sampler.sweep()
+        in_full = (sweep - burn_in) % thin == 0
+        sampler.sweep(in_full)
         tick(sweep / sweeps)
         if sweep <= burn_in:
             continue
@@ -43,7 +44,7 @@ def run(
             means[variable.name].append(summary())
         if sampler.weighting and summaries:
             trace.append(sampler.weighting.coefficients()[:, 0])
-        if (sweep - burn_in) % thin == 0:
+        if in_full:
             for variable, units in lacking.items():
                 if isinstance(variable, Coded) and variable in trials.covariates:
                     kept[variable].append(variable.codes(units).astype(np.int32))

@@ -17,7 +17,7 @@ Slopes = Callable[[Floats], tuple[Floats, Floats]]
 
 _DRIFT = 0.3  # how far a coefficient may move before the curvature is computed again
 _LONGEST = 2.0  # the most that one step may move a unit's linear predictor
-_FIRST_NEAR, _NEAR = 0.1, 0.5  # a step whose root mean square is less has reached the mode
+_NEAR = 0.5  # a step whose root mean square is less has reached the mode
 _MOST_STEPS = 30
 # The groups' SD has an exponential prior with mean 1/2, on a grid that is even in its logarithm.
 _GROUP_SDS = np.geomspace(0.02, 5, 24)
@@ -72,14 +72,8 @@ class Posterior:
                 self._measure(weights * self.fitted)
             (step, self.noise), effects = self._step(scores * self.fitted, rng)
             change, jitter = self._predictor(np.stack([step, self.noise]), effects)
-            share, near = 1.0, True
-            if not self.linear:
-                squares = change**2 * self.fitted
-                share = _LONGEST / np.sqrt(squares.max(axis=-1, keepdims=True).clip(_LONGEST**2))
-                size = np.sqrt((squares.sum(axis=-1) / self.count).max())
-                near = size < (_FIRST_NEAR if self.draws == 1 else _NEAR)
-                change *= share
-            best += change
+            share, near = (1.0, True) if self.linear else self._trust(change, jitter)
+            best += share * change
             self.mode = self.mode + share * step
             if effects is not None:
                 self.effects += share * effects[0]
@@ -88,6 +82,14 @@ class Posterior:
             stale = True
         jitter += best
         return best, jitter
+
+    def _trust(self, change: Floats, noise: Floats) -> tuple[Floats, bool]:
+        """The share of a step that may be taken, and whether the step ends near the mode."""
+        squares = change**2 * self.fitted
+        share = _LONGEST / np.sqrt(squares.max(axis=-1, keepdims=True).clip(_LONGEST**2))
+        # No step need be exact where the draw's own noise is larger.
+        allowed = _NEAR**2 * self.count + (noise**2 * self.fitted).sum(axis=-1)
+        return share, bool((squares.sum(axis=-1) < allowed / (9 if self.draws == 1 else 1)).all())
 
     def _predictor(self, beta: Floats, effects: Floats | None) -> Floats:
         predictor = self.design.times(beta)

@@ -4,8 +4,11 @@ Arrays have axes (..., chain, stratum, slot). A stratum is a trial, or one arm o
 first the units that never change, which all chains share, and then those that move.
 """
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -38,7 +41,6 @@ class Design:
     steady: Floats  # (stratum, column, slot), and 0 in the padding
     moving: Floats  # (chain, stratum, column, slot)
     groups: Ints | None = None  # (stratum, slot): the cluster or site, numbered within the stratum
-    _gram: Floats | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         self.strata, self.columns, self.split = self.steady.shape
@@ -66,9 +68,11 @@ class Design:
 
     def gram(self, weights: Floats) -> Floats:
         """X'WX where every steady unit has weight 1."""
-        if self._gram is None:
-            self._gram = self.steady @ self.steady.swapaxes(-1, -2)
-        return self._gram + self._of_moving(weights)
+        return self._steady_gram + self._of_moving(weights)
+
+    @cached_property
+    def _steady_gram(self) -> Floats:
+        return self.steady @ self.steady.swapaxes(-1, -2)
 
     def _of_moving(self, weights: Floats) -> Floats:
         return (self.moving * weights[..., None, self.split :]) @ self.moving.swapaxes(-1, -2)
@@ -76,21 +80,29 @@ class Design:
     def by_group(self, values: Floats, slots: slice = slice(None)) -> Floats:
         """Sums from (..., stratum, slot) to (..., stratum, group)."""
         size, places = self.strata * self.group_count, self.group_places[:, slots]
-        copies = int(np.prod(values.shape[:-2]))
+        copies = math.prod(values.shape[:-2])
         index = places.ravel() + size * np.arange(copies)[:, None]
         sums = np.bincount(index.ravel(), values.ravel(), size * copies)
         return sums.reshape(*values.shape[:-1], self.group_count)
 
     def columns_by_group(self, weights: Floats) -> Floats:
         """Each group's weighted sum of each column, as (..., stratum, column, group)."""
-        sums = 0.0
-        for matrix, slots in (
-            (self.steady, slice(self.split)),
-            (self.moving, slice(self.split, None)),
-        ):
-            weighted = (matrix * weights[..., None, slots]).swapaxes(-2, -3)
-            sums = sums + self.by_group(weighted, slots).swapaxes(-2, -3)  # type: ignore[assignment]
-        return np.asarray(sums)
+        moving = (self.moving * weights[..., None, self.split :]).swapaxes(-2, -3)
+        sums = self.by_group(moving, slice(self.split, None))
+        rows = weights[..., : self.split].reshape(math.prod(weights.shape[:-2]), -1)
+        sums += (self._steady_by_group @ rows.T).T.reshape(*weights.shape[:-2], *sums.shape[-3:])
+        return sums.swapaxes(-2, -3)
+
+    @cached_property
+    def _steady_by_group(self) -> Any:
+        """A sparse map from weights (stratum × slot) to sums (column × stratum × group)."""
+        from scipy.sparse import csr_array  # slow to import, and most designs have no groups
+
+        stratum, column, slot = np.nonzero(self.steady)
+        size = self.strata * self.group_count
+        places = (size * column + self.group_places[stratum, slot], stratum * self.split + slot)
+        shape = (size * self.columns, self.strata * self.split)
+        return csr_array((self.steady[stratum, column, slot], places), shape)
 
 
 class Predictors:
