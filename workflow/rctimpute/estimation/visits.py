@@ -51,6 +51,7 @@ class OutcomeBlock:
         )
         self._fit = lru_cache(1)(self._fit_from)
         self._by_likelihood = lru_cache(1)(self._kenward_roger)
+        self._known = self._fit(0).reml.determines(self._contrasts)[0]  # (visit, quantity)
 
     def _design(self, sets: slice, arm: int | None = None) -> Floats:
         """Axes: (set, unit, column). With `arm`, it is as if everybody had been given that."""
@@ -84,7 +85,10 @@ class OutcomeBlock:
         `inference` asks for those of the model."""
         self._check(dropout)
         if (route := self.route(dropout)) == "draws":
-            return on_units.estimate(self.at_visit(dropout, visit), inference)
+            pooled = on_units.estimate(self.at_visit(dropout, visit), inference)
+            # Draws would make up a coefficient that no outcome at this visit speaks to.
+            known = self._known[visit, :, None]
+            return Estimates(*(np.where(known, each, np.nan) for each in vars(pooled).values()))
         if route == "likelihood":
             found = self._by_likelihood(inference.se != "model")
             values, variances, df = (each[:, visit, :, None] for each in found)
@@ -116,7 +120,7 @@ class OutcomeBlock:
     def _kenward_roger(self, adjusted: bool) -> Floats:
         fit = self._fit(0)
         found = fit.reml.kenward_roger(fit.point, self._contrasts, adjusted)
-        return np.where(fit.reml.determines(self._contrasts), found, np.nan)
+        return np.where(self._known, found, np.nan)
 
     @cached_property
     def _jackknife(self) -> Jackknife:

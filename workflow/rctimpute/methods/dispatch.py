@@ -11,6 +11,7 @@ import numpy as np
 from rctimpute.completed import Completed
 from rctimpute.errors import InputError, MethodError
 from rctimpute.estimation import on_counts, on_units
+from rctimpute.estimation.dropout import Dropout
 from rctimpute.estimation.intervals import Estimates, Inference
 from rctimpute.imputation_models.chained import Tilt
 from rctimpute.imputation_models.restrictions import RESTRICTIONS, icin
@@ -20,6 +21,7 @@ from rctimpute.methods.options import accepted_by
 from rctimpute.methods.registry import METHODS
 from rctimpute.methods.tally import Tally, covariate_cells, deal, tally, why_no_table
 from rctimpute.methods.task import Task, method_function, run_method
+from rctimpute.methods.visits import CompletedVisits, with_visits_as_auxiliaries
 from rctimpute.option_names import option
 from rctimpute.units import Filled, UnitModel, Units
 
@@ -35,6 +37,7 @@ class Run:
     imputations: int = 100
     options: Mapping[str, Any] | None = None
     tilt: Tilt | None = None
+    dropout: Dropout = Dropout()  # for a trial with visits
 
 
 class Problem:
@@ -42,7 +45,8 @@ class Problem:
         self, units: Units, model: UnitModel, imputation_model: str, needs_units: bool = False
     ) -> None:
         """Robust standard errors and clusters are among the things that `needs_units`."""
-        self.units, self.model, self.needs_units = units, model, needs_units
+        self.units = with_visits_as_auxiliaries(units)
+        self.model, self.needs_units = model, needs_units
         self.asked, self.obstacle = imputation_model, why_no_table(units, model)
         if imputation_model == "saturated" and self.obstacle:
             raise InputError(
@@ -84,14 +88,19 @@ class Problem:
         self, run: Run, rng: np.random.Generator, tick: Callable[[float], None] = lambda _: None
     ) -> CompletedData:
         """Run a method on this trial. `tick` is told the share of a long run that is done."""
-        return self._recorded(run, self.complete(run, rng, tick))
+        return self._recorded(run, self.complete(run, rng, tick), rng)
 
     def _task(self, run: Run, rng: np.random.Generator, tick: Callable[[float], None]) -> UnitTask:
-        keeps_all = METHODS[run.method].multiple or not self.units.outcome.missing.any()
-        units = self.units if keeps_all else self.units.take(~self.units.outcome.missing)
+        method, units = METHODS[run.method], self.units
+        if units.visits and not method.multiple and method.options.get("strata") == "arm-outcome":
+            raise MethodError("it needs one outcome for each participant. With visits, use MI-NRY.")
+        if units.outcome.missing.any() and not (method.multiple or units.visits):
+            units = units.take(~units.outcome.missing)
         return UnitTask(units, self.model, run.restriction, run.imputations, rng, run.tilt, tick)
 
-    def _recorded(self, run: Run, result: Completed | Filled) -> CompletedData:
+    def _recorded(
+        self, run: Run, result: Completed | Filled, rng: np.random.Generator
+    ) -> CompletedData:
         method, lacking = METHODS[run.method], int(self.units.outcome.missing.sum())
         if isinstance(result, Filled):
             n, imputations = len(result.units), result.imputations
@@ -111,6 +120,9 @@ class Problem:
             left_out_for_covariate=len(self.units) - n - (lacking - imputed),
             unidentified=unidentified,
         )
+        if isinstance(result, Filled) and self.units.visits:
+            sets = run.imputations if method.multiple else 1
+            return CompletedVisits(record, result, sets, run.dropout, rng)
         if isinstance(result, Filled):
             return CompletedUnits(record, result)
         return CompletedCounts(record, result, self.table)
@@ -119,6 +131,8 @@ class Problem:
         self, run: Run, rng: np.random.Generator, tick: Callable[[float], None] = lambda _: None
     ) -> Completed | Filled:
         method = METHODS[run.method]
+        if self.units.visits and not self.units.incomplete:  # so there is no sampler to run
+            return Filled(self.units, self.model)
         if not self.on_counts(run):
             return _on_units(run)(self._task(run, rng, tick))
 
@@ -171,7 +185,9 @@ def apply_together(
     for problem in problems:
         try:
             filled = done.get(problem)
-            results.append(problem._recorded(run, filled) if filled else problem.apply(run, rng))
+            results.append(
+                problem._recorded(run, filled, rng) if filled else problem.apply(run, rng)
+            )
         except MethodError as error:
             results.append(error)
     return results

@@ -25,13 +25,22 @@ class CompletedVisits(CompletedUnits):
     """Completed data at one visit, under one assumption on dropout. `under` gives the others."""
 
     def __init__(
-        self, record: Record, filled: Filled, dropout: Dropout, rng: np.random.Generator
+        self, record: Record, filled: Filled, sets: int, dropout: Dropout, rng: np.random.Generator
     ) -> None:
+        """`record` is that of the covariates. Outcomes are drawn if there are several `sets`."""
         assert filled.units.visits
+        record = replace(
+            record,
+            imputations=sets,
+            outcomes_imputed=record.outcomes_imputed * (sets > 1),
+            left_out_for_outcome=0,
+            left_out_for_covariate=record.left_out_for_covariate + record.left_out_for_outcome,
+        )
         # The outcomes that a sampler drew on its way to the covariates are not kept.
         units = replace(filled.units, auxiliaries=())
         super().__init__(record, replace(filled, units=units, outcomes=None, auxiliaries={}))
-        self.block = OutcomeBlock(self._filled, record.imputations, rng)
+        self.block = OutcomeBlock(self._filled, sets, rng)
+        self.actual = sets > 1
         self.dropout, self.visit = dropout, filled.units.visits.main
 
     def under(self, dropout: Dropout, visit: int | None = None) -> "CompletedVisits":
