@@ -95,14 +95,6 @@ def test_words_alone_give_an_outcome_no_order(run, tmp_path):
     assert (status, "give no order" in said) == (1, True)
 
 
-def test_a_column_of_censoring_is_not_taken_for_events_in_silence(run, tmp_path):
-    path = saved(CLEAN.assign(CNSR=1 - CLEAN["died"]), tmp_path)
-    assert "marks censoring" in run(path, "Surv(days, CNSR) ~ arm")[1]
-    found, said = run(path, "Surv(days, CNSR) ~ arm", "--event 0")
-    assert effects(found) == pytest.approx([cox(CLEAN["days"], CLEAN["died"])])
-    assert "marks censoring" not in said
-
-
 @pytest.mark.parametrize(
     ("model", "flags"),
     [

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from rctimpute import InputError
 from rctimpute.estimation import design
-from rctimpute.estimation.factors import Factor, quoted
+from rctimpute.estimation.factors import EventTest, Factor, quoted
 from rctimpute.estimation.formula import MOST_COEFFICIENTS, parse
 from rctimpute.units import Column
 
@@ -84,7 +84,7 @@ def test_any_name_works_in_backticks_wherever_a_name_does(name):
     y, e, x, n = (quoted(name + end) for end in "yexn")
     found = parse(f"Surv({y}, {e} == `{name}`) ~ {x} + C({x}):t + I({x}**2) + offset(log({n}))")
     assert found.outcome_columns == [name + end for end in "yen"]
-    assert (found.variables, found.event_level) == ([name + "x", "t"], name)
+    assert (found.variables, found.event_test.levels) == ([name + "x", "t"], (name,))
     assert parse(f"y ~ {quoted(name)}").variables == [name]
 
 
@@ -110,7 +110,25 @@ def test_what_is_done_to_a_column():
     assert (a, b) == (Factor("a", "log", shift=1), Factor("b", "I", power=-0.5))
     assert (c.name, c.categorical) == ("c-1", True)
     assert our_terms("y ~ a*b-a:b") == our_terms("y ~ 1 + a + b")
-    assert parse("Surv(t, s == 'Dead, any (all)') ~ a").event_level == "Dead, any (all)"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "test"),
+    [
+        ("t, s", None),
+        ("event = s, time = t / 30.4, type = 'right'", None),
+        ("t, s == 'Dead, any (all)'", EventTest("==", ("Dead, any (all)",))),
+        ("t, event=1 - s", EventTest("not")),
+        ("time=t, !s", EventTest("not")),
+        ("t, I(s >= 1)", EventTest(">=", ("1",))),
+        ("t, s != 'a=b'", EventTest("!=", ("a=b",))),
+        ("t, as.numeric(s %in% c(1, 'b, c'))", EventTest("==", ("1", "b, c"))),
+        ("t, (s == 1) | (s == 2) | s == 3", EventTest("==", ("1", "2", "3"))),
+    ],
+)
+def test_the_forms_of_surv(arguments, test):
+    found = parse(f"Surv({arguments}) ~ a")
+    assert (found.outcome, found.event, found.event_test) == ("t", "s", test)
 
 
 @pytest.mark.parametrize("strata", ["strata(a, `b, c`)", "strata(factor(a)) + strata(`b, c`, a)"])
@@ -134,11 +152,15 @@ def test_strata_are_no_terms(strata):
         ("Surv(y, e) ~ t + strata(e)", "both sides"),
         ("y ~ .", "Name each"),
         ("y ~ t + age^2", r"I\(age\*\*2\)"),
-        ("y ~ t + (1 | site)", "no random effects"),
+        ("y ~ t + (1 | site)", "no random effects.*`cluster='site'`"),
         ("y ~ t + weight (kg)", "backticks"),
         ("y ~ t + __import__('os')", "takes only columns"),
         ("y ~ " + "(" * 2000 + "t" + ")" * 2000, "not a formula"),
-        ("Surv(t, s == 1 | s == 2) ~ a", "not of the form"),
+        ("Surv(t, s == 1 | r == 2) ~ a", "not of the form"),
+        ("Surv(t, s == 1 & r == 2) ~ a", "not of the form"),
+        ("Surv(start, stop, s) ~ a", "Delayed entry"),
+        ("Surv(time=start, time2=stop, event=s) ~ a", "Delayed entry"),
+        ("Surv(t, s, type='left') ~ a", "not of the form"),
     ],
     ids=lambda value: value[:30],
 )

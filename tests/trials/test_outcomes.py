@@ -77,7 +77,6 @@ SURVIVAL = {"model": "Surv(y, event) ~ x + t"}
         ("binary", None, {"auxiliary": "z"}, "needs imputed outcomes"),
         ("binary", None, {"model": "y ~ log(x) + t"}, r"log\(x\)"),
         ("survival", None, {"model": "Surv(y, event) ~ t + cluster(g)"}, "give `cluster='g'`"),
-        ("survival", None, {"model": "Surv(y, event) ~ t + strata(g)"}, "not supported"),
         ("continuous", None, {"firth": True}, "not available for linear"),
         ("binary", None, {"model": "y ~ t + offset(z)", "family": "binary"}, "has offset"),
     ],

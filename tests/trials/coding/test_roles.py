@@ -158,7 +158,7 @@ def test_nan_is_missing_among_measurements_alone():
 def test_codes_that_enter_as_a_number_are_pointed_out():
     site, factor = code("Site ID", pd.Series(AGES)), code("x", pd.Series(AGES, dtype="category"))
     assert "Write C(`Site ID`)" in as_covariate(site, "auto", None).warnings[0]
-    assert "stored as a factor" in as_covariate(factor, "auto", None).warnings[0]
+    assert "or as a factor" in as_covariate(factor, "auto", None).warnings[0]
     assert as_covariate(site, "number", None).warnings == covariate(AGES).warnings == ()
 
 

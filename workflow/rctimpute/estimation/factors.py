@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -17,8 +17,9 @@ _FUNCTION = re.compile(rf"(?:np\.)?(log|sqrt)\s*\(\s*({NAME})\s*(?:\+\s*({_NUMBE
 _POWER = re.compile(rf"I\s*\(\s*({NAME})\s*(?:(?:\*\*|\^)\s*(-?(?:{_NUMBER}))\s*)?\)")
 _OFFSET = re.compile(r"offset\s*\((.+)\)", re.DOTALL)
 _ARGUMENT = re.compile(r"""(?:`[^`]*`|"[^"]*"|'[^']*'|\((?:`[^`]*`|[^`()])*\)|[^,])+""")
-_LEVEL = r"""`[^`]+`|"[^"]+"|'[^']+'|[^\s,`"'][^,|&]*?"""
-_SURVIVAL = re.compile(rf"Surv\s*\(\s*({NAME})\s*,\s*({NAME})\s*(?:==\s*({_LEVEL})\s*)?\)")
+_LEVEL = r"""`[^`]+`|"[^"]+"|'[^']+'|[^\s,`"'=|&][^,|&]*"""
+_TIME = re.compile(rf"({NAME})(?:\s*[*/]\s*[0.]*[1-9][0-9.]*)?")  # Its unit changes nothing.
+_WRAPPED = re.compile(r"(?:I|as\.numeric|as\.integer|int)?\s*\(((?:`[^`]*`|\([^()]*\)|[^()])*)\)")
 
 
 @dataclass(frozen=True)
@@ -47,8 +48,8 @@ class Factor:
         if not np.isfinite(result).all():
             raise InputError(
                 f"{self.label} has no value where {self.name!r} is "
-                f"{values[~np.isfinite(result)][0]:g}. Name that value with {option('missing')} if "
-                f"it means missing, or write another form, such as log({quoted(self.name)} + 1)."
+                f"{values[~np.isfinite(result)][0]:g}. If that is a code for missing, name it with "
+                f"{option('missing_in')}. If it is real, the model needs another form of it."
             )
         return result
 
@@ -59,6 +60,14 @@ class Factor:
         return undo(undone) - self.shift
 
 
+@dataclass(frozen=True)
+class EventTest:
+    """What Surv asks of its status column. "==" may have several levels, and "not" has none."""
+
+    operator: str
+    levels: tuple[Any, ...] = ()
+
+
 def quoted(name: str) -> str:
     """A column's name as it is written in a formula."""
     return name if re.fullmatch(r"(?![01.]$)[\w.]+", name) else f"`{name}`"
@@ -66,6 +75,10 @@ def quoted(name: str) -> str:
 
 def unquoted(name: str) -> str:
     return name[1:-1] if re.fullmatch("`[^`]+`", name) else name
+
+
+def without_quotes(level: str) -> str:
+    return level[1:-1] if re.fullmatch(r"""(["'`]).*\1""", level, re.DOTALL) else level
 
 
 def read_strata(text: str) -> list[Factor]:
@@ -90,7 +103,7 @@ def read_factor(text: str) -> Factor:
         return Factor(unquoted(match[1]), "I", power=float(match[2] or 1))
     if match := _OFFSET.fullmatch(text):
         return replace(read_factor(match[1]), role="offset")
-    if match := re.fullmatch(rf"cluster\s*\(\s*({NAME})\s*\)", text):
+    if match := re.fullmatch(rf"(?:cluster|frailty)\s*\(\s*({NAME})\s*\)", text):
         raise InputError(
             f"Clusters are not a term of the model. Take out {text}, and give "
             f"{option('cluster', unquoted(match[1]))}."
@@ -102,15 +115,42 @@ def read_factor(text: str) -> Factor:
     )
 
 
-def read_response(text: str) -> tuple[Factor, str | None, str | None]:
-    """The outcome; and for a time, the column of events and any level that is the event."""
-    if match := _SURVIVAL.fullmatch(text):
-        level = match[3] and (match[3][1:-1] if match[3][0] in "`'\"" else match[3])
-        return Factor(unquoted(match[1])), unquoted(match[2]), level
-    if re.match(r"Surv\s*\(", text):
-        raise InputError(
-            f"{text!r} is not of the form Surv(time, event) or Surv(time, status == 2). "
-            "Put `backticks` around a name that has spaces or signs. Delayed entry and intervals "
-            "are not supported."
-        )
-    return read_factor(text), None, None
+def read_response(text: str) -> tuple[Factor, str | None, EventTest | None]:
+    """The outcome. For Surv(time, status), also the status column and any test of it."""
+    if not (call := re.fullmatch(r"Surv\s*\((.*)\)", text, re.DOTALL)):
+        return read_factor(text), None, None
+    arguments = [argument.strip() for argument in _ARGUMENT.findall(call[1])]
+    pairs = [re.fullmatch(r"(\w+)\s*=(?!=)\s*(.*)", x, re.DOTALL) for x in arguments]
+    given = {pair[1]: pair[2] for pair in pairs if pair}
+    plain = [argument for argument, pair in zip(arguments, pairs, strict=True) if not pair]
+    given |= zip([key for key in ("time", "event") if key not in given], plain, strict=False)
+    if len(given) == len(arguments) and without_quotes(given.pop("type", "right")) == "right":
+        time, status = _TIME.fullmatch(given.get("time", "")), _read_status(given.get("event", ""))
+        if time and status and len(given) == 2:
+            return Factor(unquoted(time[1])), unquoted(status[0]), status[1]
+    raise InputError(
+        f"{text!r} is not of the form Surv(time, event), where the event is a column, 1 - column, "
+        "or a test such as status == 2, cause > 0 or status %in% c(1, 2). Put `backticks` around "
+        "a name that has spaces or signs. Delayed entry and intervals are not supported."
+    )
+
+
+def _read_status(text: str) -> tuple[str, EventTest | None] | None:
+    """The column and the test in Surv's second argument, or None if it has another form."""
+    while match := _WRAPPED.fullmatch(text := text.strip()):
+        text = match[1]
+    if re.fullmatch(NAME, text):
+        return text, None
+    if match := re.fullmatch(rf"(?:1\s*-|!|not\s)\s*({NAME})", text):
+        return match[1], EventTest("not")
+    if match := re.fullmatch(rf"({NAME})\s*(?:%in%\s*c|\sin\s*)\((.*\S.*)\)", text):
+        levels = (without_quotes(level.strip()) for level in _ARGUMENT.findall(match[2]))
+        return match[1], EventTest("==", tuple(levels))
+    if match := re.fullmatch(rf"({NAME})\s*([=!]=|[<>]=?)\s*({_LEVEL})", text):
+        return match[1], EventTest(match[2], (without_quotes(match[3]),))
+    first, either, rest = text.partition("|")
+    if either and (left := _read_status(first)) and (right := _read_status(rest.lstrip("|"))):
+        (name, one), (other_name, other) = left, right
+        if name == other_name and one and other and one.operator == other.operator == "==":
+            return name, EventTest("==", one.levels + other.levels)
+    return None

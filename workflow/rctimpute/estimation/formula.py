@@ -8,12 +8,15 @@ from dataclasses import dataclass
 from rctimpute.errors import InputError
 from rctimpute.estimation.factors import (
     NAME,
+    EventTest,
     Factor,
     quoted,
     read_factor,
     read_response,
     read_strata,
+    unquoted,
 )
+from rctimpute.option_names import option
 
 MOST_COEFFICIENTS = 300
 _DEEPEST = 30
@@ -22,7 +25,8 @@ _EXAMPLE = (
     "signs."
 )
 _QUOTED = r"`[^`]*`"
-_INNER = rf"\((?:{_QUOTED}|[^`()])*\)"
+_INNERMOST = rf"\((?:{_QUOTED}|[^`()])*\)"
+_INNER = rf"\((?:{_QUOTED}|{_INNERMOST}|[^`()])*\)"
 _CALL = rf"[\w.]+\s*\((?:{_QUOTED}|{_INNER}|[^`()])*\)"
 _TOKEN = re.compile(rf"{_CALL}|{NAME}|\*\*|%in%|\S")
 _OPERAND = re.compile(rf"{_CALL}|{NAME}")
@@ -36,13 +40,17 @@ class Formula:
     response: Factor
     terms: tuple[Term, ...]  # all but the intercept, the main effects first
     event: str | None = None  # the second column of Surv(time, event)
-    event_level: str | None = None  # of Surv(time, status == 2)
+    event_test: EventTest | None = None  # of Surv(time, status == 2)
     offset: Factor | None = None
     strata: tuple[str, ...] = ()  # the columns of strata(a, b), which are not among the terms
 
     @property
     def outcome(self) -> str:
         return self.response.name
+
+    @property
+    def event_level(self) -> str | None:
+        return self.event_test and (", ".join(self.event_test.levels) or "0")
 
     @property
     def variables(self) -> list[str]:
@@ -66,13 +74,13 @@ class Formula:
 def parse(text: str) -> Formula:
     if not isinstance(text, str):
         raise InputError(f"The model {text!r} is not a formula. {_EXAMPLE}")
-    tokens = list(_TOKEN.finditer(text))
+    tokens = list(_TOKEN.finditer(text := text.replace("survival::", "")))
     words = [token[0] for token in tokens]
     if words.count("~") != 1:
         raise InputError(f"The model {text!r} is not a formula. {_EXAMPLE}")
     if words.index("~") != 1 or not _OPERAND.fullmatch(words[0]) or words[0] in ("0", "1"):
         raise InputError(f"The model {text!r} must have one outcome before the ~. {_EXAMPLE}")
-    response, event, event_level = read_response(words[0])
+    response, event, event_test = read_response(words[0])
     listed = _Parser(text, tokens[2:]).whole()
     apart = [term for term in listed if any(factor.role != "term" for factor in term)]
     offsets = [term[0] for term in apart if term[0].role == "offset"]
@@ -83,7 +91,7 @@ def parse(text: str) -> Formula:
         )
     terms = tuple(sorted((term for term in listed if term and term not in apart), key=len))
     strata = tuple(term[0].name for term in apart if term[0].role == "stratum")
-    formula = Formula(response, terms, event, event_level, next(iter(offsets), None), strata)
+    formula = Formula(response, terms, event, event_test, next(iter(offsets), None), strata)
     for name in {response.name, event} & {*formula.variables, *strata}:
         raise InputError(f"The outcome {name!r} is on both sides of the model. Take one out.")
     return formula
@@ -130,11 +138,13 @@ class _Parser:
 
     def _unexpected(self) -> InputError:
         found = repr(self.tokens[-1][0]) if self.tokens else "its end"
-        advice = (
-            "There are no random effects: name the cluster as an option, or add it as C(column)."
-            if found == "'|'"
-            else _EXAMPLE
-        )
+        advice = _EXAMPLE
+        if found == "'|'":
+            group = next((x[0] for x in self.tokens[::-1] if re.fullmatch(NAME, x[0])), None)
+            advice = (
+                "There are no random effects. Take that term out, and for standard errors that "
+                f"allow for clusters, give {option('cluster', group and unquoted(group))}."
+            )
         return InputError(f"The model {self.text!r} is not a formula, at {found}. {advice}")
 
     def _accept(self, *operators: str) -> re.Match[str] | None:
@@ -196,8 +206,12 @@ class _Parser:
         power = int(self.tokens.pop()[0])
         if len(base) == 1 and len(base[0]) == 1:
             raise InputError(
-                f"Outside I(), a power crosses terms and leaves a single column as it is. "
-                f"Write I({quoted(base[0][0].name)}**{power})."
+                "Outside I(), a power crosses terms and leaves a single column as it is. "
+                + (
+                    "Add the power to the data as a column."
+                    if base[0][0].function
+                    else f"Write I({quoted(base[0][0].name)}**{power})."
+                )
             )
         for _ in range(power - 1):
             terms, before = _interactions(terms, base), terms

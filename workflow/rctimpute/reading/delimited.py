@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -67,7 +68,7 @@ def read_delimited(source: Source) -> Table:
         _refuse_undecoded(source, frame)
     if encoding == "cp1252":
         notes.append("The file is read as Windows-1252. If labels are garbled, save it as UTF-8.")
-    return table_of(frame, source.wanted, notes, warnings)
+    return replace(table_of(frame, source.wanted, notes, warnings), typed=False)
 
 
 def _header(lines: list[str], wanted: Sequence[str]) -> tuple[str, int, list[str]]:

@@ -77,6 +77,7 @@ class Table:
     notes: Sequence[str] = ()
     warnings: Sequence[str] = ()
     skipped: Mapping[str, int] = field(default_factory=dict)  # rows of no participant, by kind
+    typed: bool = True  # whether the format tells numbers from text, as CSV does not
     weighted: bool = False  # whether each row of the file was repeated as its weight says
 
     def whole(self) -> pd.DataFrame:

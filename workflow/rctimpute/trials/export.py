@@ -44,7 +44,7 @@ def long_form(trial: Trial, filled: Filled, response: Factor) -> pd.DataFrame:
         )
         frame.isetitem(find_column(column.name, list(frame.columns)), values)
     frame.insert(0, ".imp", np.repeat(np.arange(copies), len(rows)))
-    frame.insert(1, ".id", np.tile(rows + 1, copies))
+    frame.insert(1, ".id", np.tile(data.index[rows] + 1, copies))
     return frame
 
 

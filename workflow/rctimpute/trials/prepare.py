@@ -1,6 +1,6 @@
 """A trial's columns, given their roles: the units to analyze, and the model on them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
@@ -10,18 +10,20 @@ import numpy as np
 import pandas as pd
 
 from rctimpute.counts import Bools, Ints
-from rctimpute.errors import InputError, listing
+from rctimpute.errors import InputError, listing, plural
 from rctimpute.estimation.design import build_model
 from rctimpute.estimation.factors import quoted
+from rctimpute.estimation.families import FAMILIES
 from rctimpute.estimation.formula import Term
 from rctimpute.option_names import option
+from rctimpute.trials.coding import groups, value_checks, where
 from rctimpute.trials.coding import roles as coding
 from rctimpute.trials.coding.coded_column import Coded
 from rctimpute.trials.coding.load import load, named
 from rctimpute.trials.coding.numeric import cut
 from rctimpute.trials.coding.outcome import Response, attrition, read_outcome
 from rctimpute.trials.options import Options
-from rctimpute.units import ARM, Column, UnitModel, Units
+from rctimpute.units import ARM, Column, Outcome, UnitModel, Units
 
 MOST_ARMS = 20
 
@@ -30,7 +32,7 @@ MOST_ARMS = 20
 class Trial:
     """A trial that is ready to analyze. Its coded columns have the same rows as `units`."""
 
-    whole: Callable[[], pd.DataFrame]  # every row and column of the data
+    whole: Callable[[], pd.DataFrame]  # every column of the selected rows, by place in the file
     unselected: Mapping[str, int]  # rows of the file that are not in the trial, as "of totals": 1
     kept: Bools  # the rows that are analyzed
     left_out: dict[str, Bools]  # by what they lack
@@ -65,31 +67,56 @@ def prepare(data: Any, options: Options) -> Trial:
     variables = {coded[name].name: coded[name] for name in formula.variables}
     treatment = named(options.treatment, variables, "The treatment", "variables")
     _check_roles(coded, options, terms, treatment)
+    stratifiers = {coded[name].name: coded[name] for name in formula.strata}
 
     response, arm = read_outcome(coded, options), _arms(variables.pop(treatment), options)
-    cluster = coding.as_cluster(coded[options.cluster]) if options.cluster else None
+    cluster = groups.as_clusters(coded[options.cluster], arm, options) if options.cluster else None
     kept, left_out = _rows(response, arm, cluster, options.impute_outcome)
     _check_variation(arm, kept, response)
     lost = attrition(response.outcome.family, left_out["outcome"][arm.codes >= 0])
-    assigned, arm = arm.codes, arm.on_rows(kept)
+    assigned, arm, outcome = arm.codes, arm.on_rows(kept), response.outcome.take(kept)
+    said, clusters = _events_by_arm(outcome, arm), None
+    strata = [value_checks.flag_missing_words(x.on_rows(kept)) for x in stratifiers.values()]
+    if strata:
+        terms, absorbed = groups.without_absorbed(terms, strata)
+        numbers, note, doubts = groups.number_strata(strata, arm)
+        outcome, said, lost = (
+            replace(outcome, strata=numbers),
+            [*said, note, *absorbed],
+            lost + doubts,
+        )
+    if cluster:
+        clusters, note = groups.number_clusters(cluster, kept, arm)
+        said.append(note)
     covariates = _covariates(variables, terms, kept, options)
     auxiliaries = [coding.as_auxiliary(coded[name].on_rows(kept)) for name in options.auxiliary]
     units = Units(
         tuple(map(_column, covariates)),
         Column(arm.name, arm.codes, arm.labels, named_by_level=len(arm.keys) > 2),
-        response.outcome.take(kept),
+        outcome,
         tuple(map(_column, auxiliaries)),
-        _clusters(cluster, kept, arm) if cluster else None,
+        clusters,
     )
-    model, doubts = _model(terms, units, options)
-    used = (arm, *covariates, *auxiliaries, *filter(None, [cluster]))
+    model, doubts = _model(terms, units, stratifiers.keys(), options)
+    used = (arm, *covariates, *auxiliaries, *strata, *filter(None, [cluster]))
     notes = [*columns.notes, *dict.fromkeys(text for column in used for text in column.notes)]
     warnings = [*columns.warnings, *response.warnings, *(w for c in used for w in c.warnings)]
     file = Path(data) if isinstance(data, str | PathLike) else None
     return Trial(
-        columns.whole, columns.unselected, kept, left_out, response, arm, covariates, auxiliaries,
-        units, model, notes, warnings + lost + doubts, assigned, file,
+        columns.whole, columns.unselected, kept, left_out,
+        replace(response, notes=response.notes + said), arm, covariates, auxiliaries, units, model,
+        notes, list(dict.fromkeys(warnings + lost + doubts)), assigned, file,
     )  # fmt: skip
+
+
+def _events_by_arm(outcome: Outcome, arm: Coded) -> list[str]:
+    """For a time to event, a note that counts each arm's events and censored times."""
+    if outcome.event is None:
+        return []
+    events = np.bincount(arm.codes, outcome.event).astype(int)
+    counts = zip(arm.labels, events, arm.units - events, strict=True)
+    by_arm = (f"{x}, {plural(n, 'event')} and {rest:,} censored" for x, n, rest in counts)
+    return [f"By arm: {'; '.join(by_arm)}."]
 
 
 def _check_roles(
@@ -106,11 +133,15 @@ def _check_roles(
             f"{name!r} is in the model, so it helps to impute already. "
             f"Take it out of {option('auxiliary')}."
         )
+    if treatment in (coded[name].name for name in options.formula.strata):
+        raise InputError(f"Arms are compared within strata. Take {treatment!r} out of strata().")
     for factor in (f for term in terms for f in term if f.name == treatment and f.function):
         raise InputError(f"The arms are levels, so {factor.label} cannot be used. Write it plain.")
 
 
 def _arms(column: Coded, options: Options) -> Coded:
+    """The treatment's levels, with the control first."""
+    column = coding.flag_unrandomized(column)
     if len(column.keys) > MOST_ARMS:
         raise InputError(
             f"The treatment {column.name!r} has {len(column.keys)} levels, and the limit is "
@@ -122,7 +153,7 @@ def _arms(column: Coded, options: Options) -> Coded:
                 f"The treatment {column.name!r} has {len(column.keys)} levels: "
                 f"{listing(column.labels)}. If they are all arms, name one with "
                 f"{option('control')} in place of {option('treated')}. Else correct a misspelt "
-                f"level, or name codes for missing with {option('missing')}."
+                f"level, or leave its rows out with {option('where')}."
             )
         return coding.control_first(column, options.control)
     treated = options.treated
@@ -138,10 +169,16 @@ def _rows(
     response: Response, arm: Coded, cluster: Coded | None, impute_outcome: bool
 ) -> tuple[Bools, dict[str, Bools]]:
     """The rows to analyze, and which of the others lack what. Each is counted once."""
-    lacking = {
-        "outcome": response.unusable | (response.outcome.missing & (not impute_outcome)),
-        "arm": arm.codes < 0,
-    } | ({"cluster": cluster.codes < 0} if cluster else {})
+    outcome = response.outcome
+    lacking = {"outcome": outcome.missing & (not impute_outcome), "arm": arm.codes < 0}
+    if outcome.event is not None:
+        lacking["outcome"] |= np.isnan(outcome.event)
+    if outcome.offset is not None:
+        lacking["exposure" if FAMILIES[outcome.family].log_linear else "offset"] = np.isnan(
+            outcome.offset
+        )
+    if cluster:
+        lacking["cluster"] = cluster.codes < 0
     kept, left_out = np.ones(len(arm.codes), dtype=bool), {}
     for what, rows in lacking.items():
         left_out[what] = kept & rows
@@ -169,7 +206,7 @@ def _check_variation(arm: Coded, kept: Bools, response: Response) -> None:
         raise InputError(
             f"The arm {label!r} of {arm.name!r} has {('no unit', 'one unit')[sizes.min()]} with an "
             "outcome, and needs at least two. Correct it if it is misspelt, or leave its rows "
-            f"out with {option('missing_in', {arm.name: label})}."
+            f"out with {where.offer(arm.name, [label], '!=')}."
         )
 
 
@@ -183,6 +220,8 @@ def _covariates(
     found = []
     for name, column in variables.items():
         uses = [factor for term in terms for factor in term if factor.name == name]
+        if not uses:  # The strata have absorbed it.
+            continue
         as_number = next((factor.label for factor in uses if factor.function), None)
         as_levels = name in bins or any(factor.categorical for factor in uses)
         if as_number and as_levels:
@@ -206,19 +245,9 @@ def _column(coded: Coded) -> Column:
     return Column(coded.name, coded.codes, coded.labels, named_by_level=coded.keys != (0, 1))
 
 
-def _clusters(column: Coded, kept: Bools, arm: Coded) -> Ints:
-    clusters = np.unique(column.codes[kept], return_inverse=True)[1]
-    for code, label in enumerate(arm.labels):
-        if len(np.unique(clusters[arm.codes == code])) < 2:
-            raise InputError(
-                f"The arm {label!r} lies in one cluster of {column.name!r}, so the variance "
-                "between clusters cannot be estimated. Name another column, or leave out "
-                f"{option('cluster')}."
-            )
-    return clusters
-
-
-def _model(terms: tuple[Term, ...], units: Units, options: Options) -> tuple[UnitModel, list[str]]:
+def _model(
+    terms: tuple[Term, ...], units: Units, strata: Collection[str], options: Options
+) -> tuple[UnitModel, list[str]]:
     arm, doubts = units.arm.name, []
     if not any([factor.name for factor in term] == [arm] for term in terms):
         raise InputError(f"The model has no term for {arm!r} alone. Add '+ {quoted(arm)}'.")
@@ -237,4 +266,4 @@ def _model(terms: tuple[Term, ...], units: Units, options: Options) -> tuple[Uni
                 f"Add '+ {quoted(arm)}:{quoted(modifier)}'."
             )
     family = units.outcome.family
-    return build_model(terms, units.variables, family, options.marginal, modifier), doubts
+    return build_model(terms, units.variables, family, options.marginal, modifier, strata), doubts

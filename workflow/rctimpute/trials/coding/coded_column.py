@@ -31,7 +31,7 @@ class Coded:
     real: frozenset[Key] = frozenset()  # levels that the user says are not codes for missing
     found: frozenset[str] = frozenset()  # the user's codes, missing or real, that the column has
     decimal: str = "."
-    categorical: bool = False  # whether the data store it as a factor
+    textual: bool = False  # whether a format that has types stores it as text or as a factor
     respelt: tuple[str, ...] = ()  # texts such as 1.1 and 1.10, which are one number
 
     @cached_property
@@ -84,10 +84,11 @@ class Coded:
     def warn(self, message: str) -> "Coded":
         return replace(self, warnings=tuple(dict.fromkeys((*self.warnings, message))))
 
-    def note(self, message: str) -> "Coded":
-        return replace(self, notes=tuple(dict.fromkeys((*self.notes, message))))
+    def note(self, message: str, first: bool = False) -> "Coded":
+        notes = (message, *self.notes) if first else (*self.notes, message)
+        return replace(self, notes=tuple(dict.fromkeys(notes)))
 
-    def level(self, label: Any, who: str) -> int:
+    def find(self, label: Any) -> int | None:
         """The level that an option names: by its label, or else by its code."""
         text = unquoted(label) if isinstance(label, str) else label
         truths = [_TRUTHS.get(key, key) for key in self.keys]
@@ -96,13 +97,17 @@ class Coded:
             for key in (identity(text, self.decimal), identity(text, "."), identity(text, ",")):
                 if key in keys:
                     return keys.index(key)
-        raise InputError(
-            f"{self.name!r} has no level {str(label)!r} ({who}). "
-            f"Choose from {listing(self.labels)}{self._or_codes()}."
-        )
+        return None
 
-    def _or_codes(self) -> str:
-        return f", or their codes {listing(map(spell, self.stored))}" if self.labelled else ""
+    def level(self, label: Any, who: str) -> int:
+        """As `find`, with an error that names the option (`who`) if there is no such level."""
+        if (level := self.find(label)) is None:
+            codes = f", or their codes {listing(map(spell, self.stored))}" if self.labelled else ""
+            raise InputError(
+                f"{self.name!r} has no level {str(label)!r} ({who}). "
+                f"Choose from {listing(self.labels)}{codes}."
+            )
+        return level
 
     def starting_with(self, first: int) -> "Coded":
         return self.reordered([first, *(i for i in range(len(self.keys)) if i != first)])

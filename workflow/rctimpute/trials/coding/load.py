@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from rctimpute.counts import Bools
 from rctimpute.errors import InputError, listing, suggestion
 from rctimpute.estimation.factors import unquoted
 from rctimpute.option_names import option
@@ -16,7 +17,7 @@ from rctimpute.reading.labels import find_column, fold, tidy
 from rctimpute.reading.numbers import mark_shown
 from rctimpute.reading.table import Table
 from rctimpute.reading.value_labels import plain
-from rctimpute.trials.coding import row_checks
+from rctimpute.trials.coding import row_checks, stacking, where
 from rctimpute.trials.coding.coded_column import Coded
 from rctimpute.trials.coding.parse import code
 from rctimpute.trials.options import Options
@@ -25,7 +26,7 @@ from rctimpute.trials.options import Options
 @dataclass(frozen=True)
 class Columns:
     coded: dict[str, Coded]  # by the names of `Options.columns`; each has the data's own spelling
-    whole: Callable[[], pd.DataFrame]  # the same rows with every column, for completed data
+    whole: Callable[[], pd.DataFrame]  # these rows with every column, indexed by place in the file
     unselected: Mapping[str, int]  # how many rows of the file are not among these, and why
     notes: list[str]
     warnings: list[str]
@@ -36,9 +37,10 @@ class _Whole:
     """Reads every column when it is called, or when an analysis is pickled."""
 
     table: Table
+    rows: Bools
 
     def __call__(self) -> pd.DataFrame:
-        return plain(self.table.whole())
+        return plain(self.table.whole().reset_index(drop=True)[self.rows])
 
     def __reduce__(self) -> tuple[Any, ...]:
         return partial, (pd.DataFrame, self())
@@ -57,32 +59,51 @@ def named(name: str, choices: Iterable[str], who: str, among: str) -> str:
 
 
 def load(data: Any, options: Options) -> Columns:
-    table = open_table(data, options.columns, options.sheet)
+    conditions = where.conditions(options.where)
+    wanted = list(dict.fromkeys([*options.columns, *(each.column for each in conditions)]))
+    table = open_table(data, wanted, options.sheet)
     position, doubts = _find(table.names, options)
-    used = sorted(set(position.values()))
+    used, tested = set(position.values()), [find_column(x.column, table.names) for x in conditions]
     ids = [] if table.weighted else row_checks.identifiers(table.names)
     counts, first = (
         ([], []) if ids or table.weighted else (row_checks.frequencies(table.names), [0])
     )
-    taken = sorted({*used, *ids, *counts, *first})
+    telling = stacking.telling(table.names)
+    taken = sorted({*used, *tested, *ids, *counts, *first, *telling})
     frame = table.take(taken)
     if frame.empty:
         raise InputError("The data have no rows. Check that this is the right file or sheet.")
 
-    def unused(positions: list[int]) -> pd.DataFrame:
-        return frame.iloc[:, [taken.index(index) for index in positions if index not in used]]
+    def at(positions: Iterable[int]) -> pd.DataFrame:
+        return frame.iloc[:, [taken.index(index) for index in positions]]
 
-    cells = {tidy(table.names[index]): frame.iloc[:, taken.index(index)] for index in used}
-    by_name, unmatched = _code(cells, options)
+    in_use = [tidy(table.names[index]) for index in sorted({*used, *tested})]
+    blank = {named(x, in_use, option("blank"), "columns"): y for x, y in options.blank.items()}
+    met = [
+        (condition, condition.holds(cells, blank.get(tidy(name)), options.decimal))
+        for condition, (name, cells) in zip(conditions, at(tested).items(), strict=True)
+    ]
+    rows, removed = where.select(met, len(frame))
+    frame = frame[rows].reset_index(drop=True)
+
+    cells = {tidy(name): column for name, column in at(sorted(used)).items()}
+    by_name, unmatched = _code(cells, blank, table.typed, options)
     coded = {name: by_name[tidy(table.names[index])] for name, index in position.items()}
+    formula = options.formula
+    outcome = {position[name] for name in formula.outcome_columns if name not in formula.strata}
+    modelled = {position[name] for name in (*formula.outcome_columns, *formula.variables)}
+    ids, first = ([index for index in some if index not in modelled] for some in (ids, first))
+    labels = at(index for index in telling if index not in outcome)
     warnings = [
         *table.warnings,
         *doubts,
-        *_check_participants(coded, unused(ids), unused(first), options),
-        *row_checks.frequency_warnings(unused(counts)),
+        *_check_participants(coded, at(ids), at(first), labels, options),
+        *row_checks.frequency_warnings(at(index for index in counts if index not in used)),
         *unmatched,
     ]
-    return Columns(coded, _Whole(table), table.skipped, list(table.notes), warnings)
+    return Columns(
+        coded, _Whole(table, rows), {**table.skipped, **removed}, list(table.notes), warnings
+    )
 
 
 def _find(names: Sequence[Any], options: Options) -> tuple[dict[str, int], list[str]]:
@@ -102,17 +123,19 @@ def _find(names: Sequence[Any], options: Options) -> tuple[dict[str, int], list[
         raise InputError(" ".join([str(error), *doubts])) from None
 
 
-def _code(cells: Mapping[str, pd.Series], options: Options) -> tuple[dict[str, Coded], list[str]]:
+def _code(
+    cells: Mapping[str, pd.Series], blank: Mapping[str, Any], typed: bool, options: Options
+) -> tuple[dict[str, Coded], list[str]]:
     """The coded columns, and a warning for each of the user's codes that matches nothing."""
     for token in set(map(fold, options.missing)) & set(map(fold, options.not_missing)):
         raise InputError(
             f"{token!r} is given to both {option('missing')} and {option('not_missing')}. "
             f"To make it missing in some columns only, use {option('missing_in')}."
         )
-    missing_in, blank = (
-        {named(name, cells, option(key), "columns"): value for name, value in given.items()}
-        for key, given in (("missing_in", options.missing_in), ("blank", options.blank))
-    )
+    missing_in = {
+        named(name, cells, option("missing_in"), "columns"): codes
+        for name, codes in options.missing_in.items()
+    }
     elsewhere = cache(lambda: mark_shown(cells.values()))
     coded = {
         name: code(
@@ -123,6 +146,7 @@ def _code(cells: Mapping[str, pd.Series], options: Options) -> tuple[dict[str, C
             blank=blank.get(name),
             decimal=options.decimal,
             elsewhere=elsewhere,
+            typed=typed,
         )
         for name, column in cells.items()
     }
@@ -138,16 +162,41 @@ def _code(cells: Mapping[str, pd.Series], options: Options) -> tuple[dict[str, C
 
 
 def _check_participants(
-    coded: Mapping[str, Coded], ids: pd.DataFrame, first: pd.DataFrame, options: Options
+    coded: Mapping[str, Coded],
+    ids: pd.DataFrame,
+    first: pd.DataFrame,
+    labels: pd.DataFrame,
+    options: Options,
 ) -> list[str]:
-    """Where no name tells of an identifier, the `first` column may behave like one."""
-    outcome = coded[options.columns[0]]
+    """Refuse or warn of data that do not have one row a participant.
+
+    The `first` column may behave like one of the `ids`. `labels` may name endpoints or visits.
+    """
+    formula, outcome = options.formula, coded[options.columns[0]]
     arms = [column for name, column in coded.items() if fold(name) == fold(options.treatment)]
     if arms and first.size and row_checks.keeps_to_one_arm(first.iloc[:, 0], arms[0]):
         ids = first
-    repeats = row_checks.repeats(ids)
-    if repeats is None:
-        row_checks.refuse_split_rows(outcome, arms, None)
+    repeats = row_checks.repeats(ids, coded[options.cluster].codes if options.cluster else None)
+    who = repeats.who if repeats else None
+    modelled = {coded[name].name for name in (*formula.variables, *formula.strata)}
+    stacking.refuse_endpoints(labels, who, modelled)
+    if getattr(options, "visit", None):
         return []
-    row_checks.refuse_split_rows(outcome, list(coded.values()), repeats[1])
-    return [] if options.cluster else [row_checks.repeat_warning(*repeats)]
+    others = list(coded.values()) if repeats else arms
+    row_checks.refuse_split_rows(outcome, others, repeats.clause if repeats else None)
+    visits = stacking.visits(labels, who) if repeats or not ids.size else []
+    crossover = who is not None and any(stacking.varying(arm, who) > 0.5 for arm in arms)
+    pooled = visits and not crossover and not any(x.name in modelled for x in visits)
+    warnings = [stacking.visits_warning(visits[0])] if pooled else []
+    if repeats and not options.cluster:
+        if pooled:
+            remedy = ""
+        elif visits or crossover:
+            remedy = f" Give {option('cluster', repeats.name)}."
+        else:
+            remedy = " " + stacking.repeats_remedy(labels, repeats.who, repeats.name)
+        warnings.append(
+            f"{repeats.clause}. Each row is analyzed as another participant, so the standard "
+            f"errors may be too small.{remedy}"
+        )
+    return warnings

@@ -12,7 +12,7 @@ from rctimpute.errors import InputError, listing
 from rctimpute.option_names import option
 from rctimpute.reading.labels import spell
 from rctimpute.trials.coding.coded_column import Coded
-from rctimpute.trials.coding.value_checks import flag_sentinels
+from rctimpute.trials.coding.value_checks import flag_sentinels, looks_missing, offer_missing
 
 _DATE = re.compile(r"\d{1,4}([-/.])\w{1,3}\1\d{1,4}|\d\d?[A-Za-z]{3}\d\d|\d+:\d\d|\d+ days?,? \d+:")
 
@@ -24,9 +24,11 @@ def as_number(coded: Coded) -> Coded:
     coded = _by_codes(coded)
     refuse_dates(coded)
     if words := coded.words:
+        # A value such as <5 is not missing, so only a word that says so is proposed.
+        codes = [offer_missing(coded, word) for word in words if looks_missing(word)]
         raise InputError(
-            f"{coded.name!r} is used as a number, but holds {listing(words, 5)}. Correct that, or "
-            f"name what means missing, as with {option('missing', words[:1])}."
+            f"{coded.name!r} is used as a number, but holds {listing(words, 5)}. Replace each by a "
+            f"number, or if it means missing, say so with {[*codes, option('missing_in')][0]}."
         )
     coded = flag_sentinels(coded.reordered(np.argsort(coded.numbers)))
     return replace(coded, values=coded.keys, labelled={}, numeric=True, ordered=True)

@@ -1,40 +1,39 @@
 """Which family a trial's outcome belongs to, and its columns as that family's numbers."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
 
 from rctimpute.counts import Bools, Floats
-from rctimpute.errors import InputError, listing
-from rctimpute.estimation.factors import quoted
+from rctimpute.errors import InputError, listing, plural
+from rctimpute.estimation.factors import Factor, quoted
 from rctimpute.estimation.families import FAMILIES
 from rctimpute.estimation.families.options import check_options
 from rctimpute.option_names import option
-from rctimpute.trials.coding import roles, value_checks
+from rctimpute.reading.labels import fold
+from rctimpute.trials.coding import events, roles
 from rctimpute.trials.coding.coded_column import Coded
 from rctimpute.trials.coding.numeric import as_number
 from rctimpute.trials.options import Options
 from rctimpute.units import Outcome
 
+_LOGGED = re.compile(r"(?<![a-z])(log|ln)|offset")  # in the name of a column
 MOST_ORDERED_LEVELS = 50
 MANY_LEFT_OUT = 0.2
+_LARGEST_LOG = 20
 
 
 @dataclass(frozen=True)
 class Response:
-    """The outcome in every row of the data."""
+    """The outcome in every row of the data. An unknown event or offset is NaN."""
 
     column: Coded
     numbers: Floats  # at each of the column's levels
     outcome: Outcome
     notes: list[str]
     warnings: list[str]
-
-    @property
-    def unusable(self) -> Bools:
-        """Rows that lack an event or an exposure, which are never imputed."""
-        parts = [part for part in (self.outcome.event, self.outcome.offset) if part is not None]
-        return np.isnan(sum(parts, np.zeros(len(self.column.codes))))
+    event: str = ""  # of a time, such as "CNSR = 0"
 
 
 def attrition(family: str, left_out: Bools) -> list[str]:
@@ -54,7 +53,12 @@ def by_row(column: Coded, numbers: Floats) -> Floats:
 
 def read_outcome(coded: dict[str, Coded], options: Options) -> Response:
     formula = options.formula
-    name, reason = _family(coded[formula.outcome], options)
+    if formula.event:
+        events.refuse_swapped(coded[formula.outcome], coded[formula.event])
+    exposure = as_number(coded[formula.offset.name]) if formula.offset else None
+    if exposure and not exposure.keys:
+        raise InputError(f"The offset {exposure.name!r} has no value. Check the column.")
+    name, reason = _family(coded[formula.outcome], exposure, options)
     family = FAMILIES[name]
     if (family.holds == "times") != bool(formula.event):
         raise InputError(
@@ -62,47 +66,87 @@ def read_outcome(coded: dict[str, Coded], options: Options) -> Response:
             f"Change the model, or {option('family')}."
         )
     check_options(name, formula, vars(options))
-    if formula.strata:
-        raise InputError("Baseline hazards by stratum are not supported. To adjust, write C(x).")
     column, numbers, said = _levels(coded[formula.outcome], name, options)
-    notes = [
-        f"Outcome: {formula.response.label} is analyzed by {family.regression} ({name}{reason}).",
-        *said,
-        *column.notes,
-    ]
-    warnings, event, offset = list(column.warnings), None, None
+    values, used, found, offset = by_row(column, numbers), [column], None, None
     if formula.event:
-        events = _events(coded[formula.event], options)
-        event = by_row(events, (np.arange(len(events.keys)) == len(events.keys) - 1) * 1.0)
-        notes += [_event_note(events, "censored: "), *events.notes]
-        warnings += events.warnings
-    if formula.offset:
-        exposure = as_number(coded[formula.offset.name])
-        if not exposure.keys:
-            raise InputError(f"The offset {exposure.name!r} has no value. Check the column.")
-        offset = by_row(exposure, formula.offset(np.array(exposure.keys, dtype=float)))
-        notes += exposure.notes
-        warnings += exposure.warnings
-        if formula.offset.function != "log" and np.nanmin(offset) > 0 and np.nanmax(offset) > 20:
-            logged = f"offset(log({quoted(exposure.name)}))"
-            raise InputError(
-                f"An offset is added to the log of the mean, and {exposure.name!r} reaches "
-                f"{np.nanmax(offset):g}. If it is the exposure, write {logged}."
-            )
+        found = events.read_events(column, coded[formula.event], options)
+        used.append(found.column)
+    if formula.offset and exposure:
+        exposure, offset = _offset(exposure, formula.offset, values, family.log_linear)
+        used.append(exposure)
     return Response(
-        column, numbers, Outcome(name, by_row(column, numbers), event, offset), notes, warnings
+        column,
+        numbers,
+        Outcome(name, values, found.flags if found else None, offset),
+        [
+            f"Outcome: {formula.response.label} is analyzed by {family.regression} "
+            f"({name}{reason}).",
+            *said,
+            *(note for each in used for note in each.notes),
+        ],
+        [warning for each in used for warning in each.warnings],
+        found.label if found else "",
     )
 
 
-def _family(column: Coded, options: Options) -> tuple[str, str]:
+def _is_logged(exposure: Coded, form: Factor) -> bool:
+    """Whether an offset is a logarithm: in the model, by its name, or by its negative fractions."""
+    numbers = exposure.numbers
+    by_values = numbers.min() < 0 and (numbers % 1).any()
+    return form.function == "log" or bool(_LOGGED.search(fold(exposure.name)) or by_values)
+
+
+def _offset(exposure: Coded, form: Factor, outcomes: Floats, of_rate: bool) -> tuple[Coded, Floats]:
+    """The column with its warnings, and each row's offset, which is NaN without exposure."""
+    name, numbers = exposure.name, exposure.numbers
+    logged = f"offset(log({quoted(name)}))"
+    exposed = (numbers != 0) | (form.function != "log" or bool(form.shift) or not of_rate)
+    offsets = np.full(len(numbers), np.nan)
+    offsets[exposed] = form(numbers[exposed])
+    if counted := int((outcomes[by_row(exposure, 1.0 * exposed) == 0] > 0).sum()):
+        exposure = exposure.warn(
+            f"{name!r} is 0 in {plural(counted, 'row')} with a count above 0. A row without "
+            "exposure is left out, so check those."
+        )
+    if of_rate and form.shift:
+        exposure = exposure.warn(
+            f"{form.label} lengthens every exposure, which biases the rate ratio. Write {logged}: "
+            "rows without exposure are then left out."
+        )
+    if of_rate and not _is_logged(exposure, form):
+        doubt = (
+            f"An offset is added to the log of the mean, and {name!r} is from {numbers.min():g} to "
+            f"{numbers.max():g}. If it is the exposure and not its log, write {logged}."
+        )
+        if numbers.max() > _LARGEST_LOG:
+            raise InputError(doubt)
+        exposure = exposure.warn(doubt)
+    return exposure, by_row(exposure, offsets)
+
+
+def _family(column: Coded, exposure: Coded | None, options: Options) -> tuple[str, str]:
     """The family's name, and a clause on why it was taken if that is not plain."""
     formula = options.formula
     if options.family:
         return options.family, ""
     if formula.event:
         return "survival", ""
-    if formula.offset:
-        return "count", ", since the model has an offset"
+    if formula.offset and exposure and not formula.response.function:
+        are_counts = bool(column.words) or FAMILIES["count"].allows(column.numbers).all()
+        if formula.offset.function == "log" or (
+            are_counts and _is_logged(exposure, formula.offset)
+        ):
+            return "count", ", since the offset is a logarithm"
+        if are_counts:
+            raise InputError(
+                f"Is {column.name!r} a score or a count? For a score, from which {exposure.name!r} "
+                f"is subtracted, give {option('family', 'continuous')}. For a count with that "
+                f"exposure, write offset(log({quoted(exposure.name)})), or if the column is a "
+                f"logarithm already, give {option('family', 'count')}."
+            )
+        return "continuous", ""
+    if isinstance(options.event, list):
+        return "binary", ""
     if options.order:
         return "ordinal", ""
     if formula.response.function:
@@ -118,7 +162,7 @@ def _family(column: Coded, options: Options) -> tuple[str, str]:
         f"The outcome {column.name!r} needs two levels to be binary, or more than ten distinct "
         f"numbers to be continuous, but has {len(column.keys)}: {listing(column.labels)}. If they "
         f"are all real, give {option('family')} as {other}. Else correct a misspelt level, or "
-        f"name codes for missing with {option('missing')}."
+        f"name codes for missing with {option('missing_in')}."
     )
 
 
@@ -127,8 +171,12 @@ def _levels(column: Coded, name: str, options: Options) -> tuple[Coded, Floats, 
     # Yes and no may be analyzed as 1 and 0 by any family that takes numbers.
     yes_or_no = family.holds == "numbers" and len(column.words) == len(column.keys) == 2
     if family.holds == "two levels" or yes_or_no:
-        column = roles.as_binary(column, "outcome", options.event, "event")
-        return column, np.arange(2.0), [_event_note(column, "against ")]
+        if isinstance(options.event, list) or (options.event is not None and len(column.keys) > 2):
+            column = roles.merge_events(column, roles.as_list(options.event))
+        else:
+            column = roles.as_binary(column, "outcome", options.event, "event")
+        note = f"Event: {column.name} = {column.labels[1]} (against {column.labels[0]})."
+        return column, np.arange(2.0), [note]
     if options.event is not None and family.holds != "times":
         raise InputError(f"A {name} outcome has no event. Leave out {option('event')}.")
     if family.holds == "ordered levels":
@@ -141,14 +189,9 @@ def _levels(column: Coded, name: str, options: Options) -> tuple[Coded, Floats, 
         raise InputError(
             f"A {name} outcome takes {family.expects}, but {column.name!r} has "
             f"{listing(f'{number:g}' for number in numbers[~allowed][:5])}. Correct it, name it "
-            f"with {option('missing')} if it means missing, or give another {option('family')}."
+            f"with {option('missing_in')} if it means missing, or give another {option('family')}."
         )
     return column, options.formula.response(numbers), []
-
-
-def _event_note(column: Coded, others: str) -> str:
-    rest = ", ".join(column.labels[:-1]) or "nobody"
-    return f"Event: {column.name} = {column.labels[-1]} ({others}{rest})."
 
 
 def _in_order(column: Coded, options: Options) -> Coded:
@@ -162,30 +205,7 @@ def _in_order(column: Coded, options: Options) -> Coded:
         if left := [label for i, label in enumerate(column.labels) if i not in order]:
             raise InputError(
                 f"{option('order')} leaves out {listing(left)} of {column.name!r}. List every "
-                f"level, or name codes for missing with {option('missing')}."
+                f"level, or name codes for missing with {option('missing_in')}."
             )
         return column.reordered(order)
     return roles.in_own_order(column)
-
-
-def _events(column: Coded, options: Options) -> Coded:
-    """With the event as the last level."""
-    level = options.formula.event_level
-    if level is not None and options.event is not None:
-        raise InputError(f"The model names the event already. Leave out {option('event')}.")
-    if level is not None or (len(column.keys) != 2 and options.event is not None):
-        last = column.level(options.event if level is None else level, "the event")
-        others = [i for i in range(len(column.keys)) if i != last]
-        return value_checks.flag_lookalikes(column).reordered([*others, last])
-    if options.event is None:
-        column = value_checks.flag_censoring(column)
-    if len(column.keys) == 1 and roles.means_yes(column):
-        return column
-    if len(column.keys) > 2:
-        raise InputError(
-            f"The event column {column.name!r} needs two levels, but has {len(column.keys)}: "
-            f"{listing(column.labels)}. Name the event, as in "
-            f"Surv({quoted(options.formula.outcome)}, {quoted(column.name)} == "
-            f"{quoted(column.labels[-1])}), and the other levels count as censored."
-        )
-    return roles.as_binary(column, "event column", options.event, "event")

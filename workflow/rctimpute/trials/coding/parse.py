@@ -60,9 +60,11 @@ def code(
     blank: Any = None,
     decimal: str | None = None,
     elsewhere: Elsewhere = lambda: None,
+    typed: bool = True,
 ) -> Coded:
     """Number a column's levels: a categorical's in order, else numbers rising and then words."""
     raw, values = _distinct(name, column)
+    is_text = typed and values.dtype == object and all(isinstance(x, str | bytes) for x in values)
     if blank is not None:
         raw, values, blanks = _fill_blanks(raw, values, blank)
     rows = np.bincount(raw + 1, minlength=len(values) + 1)[1:]
@@ -97,7 +99,7 @@ def code(
         coded,
         ordered=(own_order and bool(column.cat.ordered)) or _rises(coded),
         decimal=read.decimal,
-        categorical=own_order and not labelled,
+        textual=is_text or (own_order and not labelled),
         notes=read.notes,
         warnings=(*read.warnings, *coded.warnings),
         real=frozenset(words.get(i, cells.numbers[i]) for i in np.flatnonzero(real).tolist()),
@@ -107,6 +109,9 @@ def code(
         coded = coded.note(
             f"In {name!r}, blank is read as {str(blank)!r} ({plural(blanks, 'row')})."
         )
+    if count := int(rows[real & cells.spelt(ALWAYS_MISSING) & ~absent].sum()):
+        shown = listing(values[real & cells.spelt(ALWAYS_MISSING) & (rows > 0)])
+        coded = coded.note(f"In {name!r}, {shown} is a real level ({plural(count, 'row')}).")
     for where, what in (
         (errors, "spreadsheet errors"),
         (declared & usual, "declared codes"),
@@ -220,7 +225,8 @@ def _doubt_na(coded: Coded, rows: int) -> Coded:
     if rows and len(coded.keys) == len(words := coded.words) > 0:
         message = (
             f"In {coded.name!r}, 'NA' is read as missing ({plural(rows, 'row')}). "
-            f"If it is a real level, give {option('not_missing', ['NA'])}."
+            f"If it is a real level, give {option('not_missing', ['NA'])}. That holds in every "
+            f"column, so name those where NA does mean missing with {option('missing_in')}."
         )
         if all(map(_ABBREVIATION.fullmatch, words)):
             return coded.warn(message)

@@ -1,6 +1,7 @@
 """A coded column in its role: an outcome, an arm or a covariate, with an account of each choice."""
 
 import re
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
@@ -8,12 +9,11 @@ import numpy as np
 from rctimpute.errors import InputError, listing
 from rctimpute.estimation.factors import quoted
 from rctimpute.option_names import option
-from rctimpute.reading.labels import fold
-from rctimpute.trials.coding import value_checks
+from rctimpute.reading.labels import Key, bare, fold
+from rctimpute.trials.coding import value_checks, where
 from rctimpute.trials.coding.coded_column import MOST_NUMERIC_LEVELS, Coded
 from rctimpute.trials.coding.numeric import as_number, refuse_dates
-
-MOST_WORDED_LEVELS = 30
+from rctimpute.trials.coding.value_checks import MOST_WORDED_LEVELS
 
 _CONTROL = frozenset({"control", "placebo", "sham", "untreated", "usual care", "standard care"})
 _NO = _CONTROL.union(
@@ -23,6 +23,10 @@ _NO = _CONTROL.union(
 _YES = frozenset(
     {"yes", "y", "true", "t", "present", "positive", "dead", "died", "death", "event", "checked"}
     | {"treated", "treatment", "active", "intervention", "experimental"}
+)
+_UNRANDOMIZED = re.compile(r"scr(ee)?n(ing)?fail.*|notassi?gn(ed)?")
+_MAYBE_UNRANDOMIZED = re.compile(
+    r"(no[nt]|un)randomi[sz]ed|unassigned|nottrt|unplan(nedtreatment)?|runinfail.*|ineligible|excluded"
 )
 _NUMBERED = re.compile(r"\d|\b(i{1,3}|iv)\b")
 _WITH_UNIT = re.compile(r"([$€£]?) ?-?[\d.,]*\d ?(\D*)")
@@ -36,9 +40,26 @@ def no_before_yes(coded: Coded) -> Coded | None:
     return None if first == second else coded.starting_with(int(first > second))
 
 
-def means_yes(coded: Coded) -> bool:
-    """Whether the only level of a column is 1, or a word for yes."""
-    return coded.stored[0] == 1 or coded.keys[0] in _YES
+def answer(key: Key) -> bool | None:
+    """True for a level that is 1 or "yes", False for 0 or "no", and None for any other."""
+    if key in (1, "yes", "y", "true", "t", "x", "checked"):
+        return True
+    return False if key in (0, "no", "n", "false", "f", "unchecked") else None
+
+
+def as_list(levels: Any) -> list[Any]:
+    return levels if isinstance(levels, list) else [levels]
+
+
+def merge_events(coded: Coded, events: Any) -> Coded:
+    """An outcome with two levels: all the others, and then those that are named as the event."""
+    coded = value_checks.flag_misspellings(value_checks.flag_lookalikes(coded))
+    is_event = np.isin(range(len(coded.keys)), [coded.level(x, option("event")) for x in events])
+    if is_event.all():
+        raise InputError(f"{option('event')} names every level of {coded.name!r}. Leave one out.")
+    labels = tuple(" or ".join(np.array(coded.labels)[x]) for x in (~is_event, is_event))
+    codes = np.append(is_event, -1)[coded.codes]
+    return replace(coded, codes=codes, keys=labels, values=labels, labelled={})
 
 
 def as_binary(coded: Coded, role: str, second: Any, key: str) -> Coded:
@@ -46,7 +67,7 @@ def as_binary(coded: Coded, role: str, second: Any, key: str) -> Coded:
     if len(coded.keys) != 2:
         found = f"{len(coded.keys)}: {listing(coded.labels)}" if coded.keys else "none"
         remedy = (
-            f"Correct any misspelt level, name codes for missing with {option('missing')}, "
+            f"Correct any misspelt level, name codes for missing with {option('missing_in')}, "
             "or recode it."
             if len(coded.keys) > 2
             else _offer_blank(coded)
@@ -87,6 +108,20 @@ def _offer_blank(coded: Coded) -> str:
     return f"If blank means no, say so: {option('blank', {coded.name: level})}. "
 
 
+def flag_unrandomized(coded: Coded) -> Coded:
+    """Refuse a level of the treatment such as Screen Failure, and warn of one that may be alike."""
+    sure = [x for x in coded.labels if _UNRANDOMIZED.fullmatch(bare(x))]
+    if not (found := sure + [x for x in coded.labels if _MAYBE_UNRANDOMIZED.fullmatch(bare(x))]):
+        return coded
+    message = (
+        f"In {coded.name!r}, {listing(found)} does not look like a randomized arm. "
+        f"Leave those rows out with {where.offer(coded.name, found, '!=')}."
+    )
+    if sure:
+        raise InputError(message)
+    return coded.warn(message)
+
+
 def control_first(coded: Coded, control: Any) -> Coded:
     """Three or more arms, starting with the one that the others are compared with."""
     if rare := [
@@ -95,7 +130,7 @@ def control_first(coded: Coded, control: Any) -> Coded:
         raise InputError(
             f"In {coded.name!r}, at most {value_checks.RARE} rows have the arm {listing(rare)}. "
             "Correct it if it is misspelt, or leave those rows out with "
-            f"{option('missing', rare[:1])}."
+            f"{where.offer(coded.name, rare, '!=')}."
         )
     coded = value_checks.flag_misspellings(value_checks.flag_lookalikes(coded))
     if control is not None:
@@ -121,7 +156,7 @@ def in_own_order(coded: Coded) -> Coded:
     if not coded.ordered:
         raise InputError(
             f"The data give no order to the levels of {coded.name!r}: {listing(coded.labels)}. "
-            f"List them {how}, and name what means missing with {option('missing')}."
+            f"List them {how}, and name what means missing with {option('missing_in')}."
         )
     if alphabetical and len(folded) > 2 and not any(map(_NUMBERED.search, folded)):
         return coded.warn(
@@ -129,10 +164,6 @@ def in_own_order(coded: Coded) -> Coded:
             f"no more than a default. If it is wrong, list the levels {how}."
         )
     return coded
-
-
-def as_cluster(coded: Coded) -> Coded:
-    return value_checks.flag_respelt(value_checks.flag_missing_words(coded))
 
 
 def as_auxiliary(coded: Coded) -> Coded:
@@ -143,7 +174,8 @@ def as_auxiliary(coded: Coded) -> Coded:
             f"Check it, or take it out of {option('auxiliary')}."
         )
     if coded.looks_continuous:
-        return as_number(coded)
+        as_levels, coded = value_checks.holds_codes(coded, in_model=False)
+        return as_covariate(coded, "factor", None) if as_levels else as_number(coded)
     _refuse_as_levels(coded, f"take it out of {option('auxiliary')}")
     return as_covariate(value_checks.flag_words_among_numbers(coded), "factor", None)
 
@@ -158,13 +190,16 @@ def as_covariate(coded: Coded, kind: Literal["auto", "factor", "number"], refere
             f"The covariate {name!r} has {found}. "
             f"{offer}{'Otherwise take' if offer else 'Take'} it out of the model."
         )
-    if kind == "number" or (kind == "auto" and coded.looks_continuous):
+    if kind == "auto" and coded.looks_continuous:
+        as_levels, coded = value_checks.holds_codes(coded, in_model=True)
+        kind = "factor" if as_levels else "number"
+    if kind == "number":
         if reference is not None:
             raise InputError(
                 f"{name!r} enters as a number, so it has no {option('reference')}. Leave that out, "
                 f"write C({quoted(name)}), or cut it with {option('bins', {name: 4})}."
             )
-        return value_checks.flag_codes(as_number(coded)) if kind == "auto" else as_number(coded)
+        return as_number(coded)
     if kind == "auto":
         _refuse_as_levels(coded, f"write C({quoted(name)}) in the model to make each a level")
         coded = value_checks.flag_words_among_numbers(coded)

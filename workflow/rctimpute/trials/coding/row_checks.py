@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from rctimpute.counts import Ints
 from rctimpute.errors import InputError
-from rctimpute.option_names import option
 from rctimpute.reading.labels import bare, fold, is_identifier, tidy
 from rctimpute.trials.coding.coded_column import Coded
 
@@ -22,6 +22,12 @@ _FREQUENCY = re.compile(
 # These are as often a measurement or a serial number, so their values must bear them out.
 _MAYBE_FREQUENCY = re.compile(rf"w|wt|wgt|weights?|number|total|{_PEOPLE}")
 _MOST_CELLS, _LIGHTEST = 100, 35  # the rows of a table of counts, and an adult in kg
+
+
+class Repeats(NamedTuple):
+    name: str  # of the identifier
+    who: pd.Series  # a number for each row's participant, or NaN
+    clause: str  # for a message
 
 
 def identifiers(names: Sequence[Any]) -> list[int]:
@@ -39,15 +45,21 @@ def frequencies(names: Sequence[Any]) -> list[int]:
     return [i for i, x in plain if _FREQUENCY.fullmatch(x) or _MAYBE_FREQUENCY.fullmatch(x)]
 
 
-def repeats(columns: pd.DataFrame) -> tuple[str, str] | None:
-    """The first of these identifiers that has a value on several rows, and a clause on that."""
+def repeats(columns: pd.DataFrame, within: Ints | None) -> Repeats | None:
+    """The first of these identifiers that has a value on several rows.
+
+    Identifiers may start again in each of the clusters `within`.
+    """
     for name, column in columns.items():
-        rows = _filled(column).value_counts(sort=False)
-        if len(rows) >= _FEWEST_PARTICIPANTS and (repeated := rows[rows > 1]).size:
-            return tidy(name), (
-                f"{len(repeated):,} of the {len(rows):,} values of {tidy(name)!r} are on several "
-                f"rows, such as {str(repeated.index[0]).removesuffix('.0')!r}"
+        ids = _filled(column)
+        groups = [ids] if within is None else [ids, within[ids.index]]
+        who = ids.groupby(groups, sort=False).ngroup()
+        if who.nunique() >= _FEWEST_PARTICIPANTS and (again := who.duplicated()).any():
+            clause = (
+                f"{who[again].nunique():,} of the {who.nunique():,} values of {tidy(name)!r} are "
+                f"on several rows, such as {str(ids[again].iloc[0]).removesuffix('.0')!r}"
             )
+            return Repeats(tidy(name), who.reindex(range(len(column))), clause)
     return None
 
 
@@ -72,13 +84,6 @@ def keeps_to_one_arm(column: pd.Series, arm: Coded) -> bool:
         pd.Series(arm.codes[repeated.index]).groupby(repeated.to_numpy()).agg(["size", "nunique"])
     )
     return bool((arms["size"] > 1).sum() >= _FEWEST_BY_CHANCE and (arms["nunique"] == 1).all())
-
-
-def repeat_warning(name: str, clause: str) -> str:
-    return (
-        f"{clause}. Each row is analyzed as another participant, so the standard errors may be too "
-        f"small. Keep one row per participant, or give {option('cluster', name)}."
-    )
 
 
 def frequency_warnings(columns: pd.DataFrame) -> list[str]:

@@ -12,6 +12,7 @@ from rctimpute.reading.labels import bare, fold, spell
 from rctimpute.trials.coding.coded_column import Coded
 
 RARE = 2
+MOST_WORDED_LEVELS = 30
 
 _REDCAP = "ni|nask|asku|navu?|msk|inv|unk|np|qs|qi|trc|unc|der|[pn]inf"
 _LOOKS_MISSING = re.compile(
@@ -21,11 +22,13 @@ _LOOKS_MISSING = re.compile(
     r"not (known|available|recorded|applicable|done|assessed|asked|reported|answered)|"
     rf"asked but unknown|{_REDCAP}|.+ \(({_REDCAP}|na)\)|-9+|-[78]+|99+|[–—]"
 )
+# Names of columns that hold codes, and of those that hold measurements.
 _GROUPING = re.compile(
-    r"(study|trial)?(site|cent(er|re)|clinic|hospital|practice|school|village|country|region|"
-    r"cluster|block|strat(um|a)|inst(itution)?)(id|no|nr|num|number|code)?"
+    r"(study|trial|pool(ed)?)?(site|cent(er|re)|ctr|clinic|hospital|practice|school|village|"
+    r"country|region|cluster|block|strat(um|a)|inst(itution)?|inv(estigator)?|ward|therapist)"
+    r"(id|no?|nr|num|number|cd|gr(ou)?p)?|.*(code|gr\d+n?)"
 )
-_CENSORING = re.compile(r"cnsr|censor|(?<![a-z])cens(?![a-z])")
+_MEASURE = re.compile(r"^age|weight|height|bmi|score|base|[sd]bp|days|weeks|months|years|total")
 _FILLERS = [
     *(int(digit * length) for digit in "789" for length in range(2, 10)),
     *(10**length - less for length in range(2, 7) for less in (2, 3)),
@@ -43,15 +46,18 @@ def looks_missing(label: str) -> bool:
     return bool(_LOOKS_MISSING.fullmatch(fold(label)))
 
 
+def offer_missing(coded: Coded, label: str) -> str:
+    """The option that makes a label missing. A number or a sign may be real in another column."""
+    if sum(map(str.isalpha, label)) > 1:
+        return option("missing", [label])
+    return option("missing_in", {coded.name: [label]})
+
+
 def _flag_missing(coded: Coded, levels: list[int]) -> Coded:
     labels = [coded.label(level) for level in levels if coded.keys[level] not in coded.real]
     if not labels:
         return coded
-    # A number that means missing here may be a real value in another column.
-    is_word = isinstance(coded.keys[levels[0]], str)
-    remedy = option(
-        *(("missing", labels[:1]) if is_word else ("missing_in", {coded.name: labels[:1]}))
-    )
+    remedy = offer_missing(coded, labels[0])
     verdict = (
         "is analyzed as a real value. If it means"
         if len(labels) == 1
@@ -96,16 +102,28 @@ def _sentinels(coded: Coded) -> Bools:
     return found
 
 
-def flag_codes(coded: Coded) -> Coded:
-    """Many whole numbers enter the model as a number, which sites and the like are not."""
-    by_name = _GROUPING.fullmatch(bare(coded.name))
-    if not (coded.categorical or by_name) or (coded.numbers % 1).any():
-        return coded
-    term = quoted(coded.name)
-    return coded.warn(
-        f"{coded.name!r} enters the model as a number, but "
-        f"{'is stored as a factor' if coded.categorical else 'its name suggests codes'}. "
-        f"Write C({term}) to make each value a level, or I({term}) to keep it a number."
+def holds_codes(coded: Coded, in_model: bool) -> tuple[bool, Coded]:
+    """Whether a column of many numbers holds codes, such as sites, and the column with the reason.
+
+    Only what the file stores as text is taken for codes. A doubt gets a warning either way.
+    """
+    name, size, term = coded.name, len(coded.keys), quoted(coded.name)
+    by_name = bool(_GROUPING.fullmatch(bare(name)))
+    measured = not by_name and _MEASURE.search(bare(name))
+    whole = not coded.words and not (coded.numbers % 1).any() and coded.numbers.min() >= 0
+    padded = whole and any(isinstance(x, str) and re.match(r"0\d", x) for x in coded.values)
+    if (coded.textual or coded.words) and (by_name or (padded and not measured)):
+        how = f" Write I({term}) to make it a number." * (in_model and not coded.words)
+        return True, coded.note(f"{name!r} holds codes as text, so each is a level.{how}")
+    if measured or not (whole and (coded.textual or by_name or padded)):
+        return False, coded
+    as_levels = coded.textual and size <= min(MOST_WORDED_LEVELS, coded.units.sum() / 5)
+    reason = "is stored as text or as a factor" if coded.textual else "looks like codes"
+    how = f"Write C({term}) to make each value a level, or I({term}) to make it a number."
+    return as_levels, coded.warn(
+        f"{name!r} has whole numbers, but {reason}. It is taken as "
+        f"{f'{size} levels' if as_levels else 'a number'}. "
+        + (how if in_model else "Store measurements as numbers, and put a letter before codes.")
     )
 
 
@@ -115,16 +133,6 @@ def flag_respelt(coded: Coded) -> Coded:
     return coded.warn(
         f"In {coded.name!r}, texts of one number are one level, such as {listing(coded.respelt)}. "
         "If they are different codes, put a letter before each."
-    )
-
-
-def flag_censoring(coded: Coded) -> Coded:
-    """CDISC's CNSR is 1 for a censored time, the opposite of what Surv takes."""
-    if not _CENSORING.search(fold(coded.name)):
-        return coded
-    return coded.warn(
-        f"The name of {coded.name!r} suggests that it marks censoring, but it is taken to mark the "
-        f"event. Name the level that is the event with {option('event')}."
     )
 
 
@@ -160,5 +168,5 @@ def flag_words_among_numbers(coded: Coded) -> Coded:
         return coded
     return coded.warn(
         f"{coded.name!r} holds numbers and also {listing(words, 5)}, and each is analyzed as a "
-        f"level. Correct what is mistyped, and name what means missing with {option('missing')}."
+        f"level. Correct what is mistyped, and name what means missing with {option('missing_in')}."
     )
