@@ -70,7 +70,7 @@ def test_a_covariate_of_the_cluster_is_imputed_once(method, levels):
     drawn = imputed(data, "continuous", "size + x + t", "size", cluster="ward", methods=method)
     assert (drawn.groupby(data["ward"]).nunique() == 1).all().all()
     known = WARD[drawn.index] >= 5
-    assert (drawn[known].T == size[drawn.index[known]]).all().all()
+    assert (size[drawn.index[known]] == drawn[known].T).all().all()
     assert (drawn[~known].nunique(axis=1) > 1).any()
 
 
