@@ -57,6 +57,13 @@ rule extensions:
         MANIFEST,
 
 
+rule validation:
+    """Whether the primary row of `analyze` covers, in designs like real trials."""
+    input:
+        products.validation(),
+        MANIFEST,
+
+
 include: "workflow/rules/generate.smk"
 include: "workflow/rules/impute.smk"
 include: "workflow/rules/estimate.smk"
@@ -65,6 +72,7 @@ include: "workflow/rules/trials.smk"
 include: "workflow/rules/audit.smk"
 include: "workflow/rules/render.smk"
 include: "workflow/rules/manuscript.smk"
+include: "workflow/rules/validation.smk"
 
 
 # Include files with rules of your own above this line.

@@ -76,22 +76,25 @@
   show-table(if index == 0 { label } else [#label, continued], spec)
 }
 
-#let show-figure(label, name, body) = block(breakable: false, above: 1.2em, below: 1.2em, context {
+#let show-figure(label, name, body, tallest: 22.5cm) = block(breakable: false, above: 1.2em, below: 1.2em, context {
   let path = name + ".pdf"
-  let tall = measure(image(path, width: 16.5cm)).height > 22.5cm
-  align(center, if tall { image(path, height: 22.5cm) } else { image(path, width: 100%) })
+  let tall = measure(image(path, width: 16.5cm)).height > tallest
+  align(center, if tall { image(path, height: tallest) } else { image(path, width: 100%) })
   par(text(9.5pt)[*#label.* #body])
 })
 
-#let provenance() = {
+#let made-with() = {
   let made = data.provenance
+  [Seed #str(made.seed), #made.replications replications, commit #made.commit.
+    Software: #made.versions.pairs().map(((name, version)) => name + " " + version).join(", ").]
+}
+
+#let provenance() = {
   [
     = Provenance
-    Seed #str(made.seed), #made.replications replications, commit #made.commit.
-    Software: #made.versions.pairs().map(((name, version)) => name + " " + version).join(", ").
-    The config, as far as it decides the numbers:
+    #made-with() The config, as far as it decides the numbers:
   ]
   set par(justify: false)
   show raw: set text(6.8pt)
-  columns(2, gutter: 1em, raw(made.config, block: true))
+  columns(2, gutter: 1em, raw(data.provenance.config, block: true))
 }

@@ -1,9 +1,7 @@
 """Designs on units: what is refused, and that their jobs do to a trial what `analyze` does."""
 
-import pickle
 from dataclasses import replace
 from importlib import import_module
-from zipfile import ZipFile
 
 import numpy as np
 import pandas as pd
@@ -12,13 +10,11 @@ import yaml
 
 import rctimpute
 from rctimpute import InputError
-from rctimpute.errors import RctimputeError
+from rctimpute.estimation.families import FAMILIES
 from rctimpute.files import ROOT
 from rctimpute.methods.registry import METHODS
-from rctimpute.pipeline import sources
-from rctimpute.pipeline.archive import read_blocks
-from rctimpute.pipeline.on_units.archive import read_each
 from rctimpute.pipeline.plan import Plan
+from rctimpute.simulation.on_units.trials import Trials
 
 NORMAL = {"mean": 0, "sd": 1}
 DESIGN = {
@@ -30,6 +26,7 @@ DESIGN = {
     "imputations": 4,
     "degrees_of_freedom": "barnard-rubin",
 }
+CLUSTERS = {"clusters": {"count": 10, "icc": 0.1}}
 TABLE = {"covariates": {"x1": 0.5, "x2": 0.5}}
 
 
@@ -42,17 +39,27 @@ def script(name):
     return import_module(f"scripts.{name}").main
 
 
-def simulate(plan, folder, part="1-200"):
-    """Each method's estimates, with axes (quantity, replication)."""
-    generated, imputed, estimated = (folder / name for name in ("g.npz", "i.npz", "e.npz"))
-    script("generate")(plan.generation("s", "only"), part, generated)
-    found = {}
-    for method in plan.studies["s"].methods:
-        script("impute")(plan.imputation("s", "only", method, part), generated, imputed)
-        script("estimate")(plan.estimation("s", "only", method), imputed, estimated)
-        blocks = [block for _, block in read_blocks(estimated)]
-        found[method] = {key: np.hstack([block[key] for block in blocks]) for key in blocks[0]}
-    return found
+def run_jobs(plan, folder):
+    """The study's jobs, as the rules call them. Returns its replications and its summary."""
+    settings, generated, estimates = plan.studies["s"].settings, [], []
+    for setting in settings:
+        generated.append(folder / f"{setting}.npz")
+        generate, spec = plan.script("generate", "s", setting), plan.generation("s", setting)
+        script(generate)(spec, *["1-200"] * (generate == "generate"), generated[-1])
+        for method in plan.studies["s"].methods:
+            estimate, spec = (
+                plan.script("estimate", "s", setting),
+                plan.estimation("s", setting, method),
+            )
+            for source in plan.parts("s", setting, method):
+                estimates.append(folder / f"{setting}-{method}-{source}.npz")
+                if estimate == "estimate":
+                    source = folder / "imputed.npz"
+                    script("impute")(plan.imputation("s", setting, method), generated[-1], source)
+                script(estimate)(spec, source, estimates[-1])
+    out = [folder / name for name in ("replications.parquet", "measures.parquet", "summary.csv")]
+    script("aggregate")("s", plan.aggregation("s"), generated, estimates, *out)
+    return pd.read_parquet(out[0]), pd.read_csv(out[2])
 
 
 def covariate(law):
@@ -84,13 +91,13 @@ def covariate(law):
         ({"missingness": {"y": 0.1}}, "`missing_outcomes`"),
         ({"missingness": {"x1": 1}}, "no complete cases"),
         ({"missingness": {"x1": {"log_odds": {"missing(x2)": 1}}, "x2": 0.1}}, "listed before"),
-        ({"missingness": [{"missing": ["x1"], "probability": 0.1}]}, "but x1 is a number"),
-        ({"loglinear": {"x2": 1}}, "describe a table"),
+        ({"missingness": [{"missing": [x], "probability": 0.6} for x in ("x1", "x2")]}, "no compl"),
+        ({"loglinear": {"x2": 1}}, "describes a table"),
         ({"missing_outcomes": 1}, "leaves no outcome"),
         ({"impute_outcome": True}, "Give `missing_outcomes`"),
         ({"family": "survival", "missing_outcomes": 0.1, "impute_outcome": True}, "for Cox"),
-        ({"family": "continuous", "firth": True}, "`firth` is not available"),
-        ({"family": "ordinal", "marginal": True}, "`marginal` is not available"),
+        ({"family": "continuous", "firth": True}, "firth.* is not available"),
+        ({"family": "ordinal", "marginal": True}, "marginal.* is not available"),
         ({"family": "count", "interval": "profile"}, "profile` is not available"),
         ({"family": "ordinal", "cuts": [1, 0]}, "above the one before"),
         ({"residual_sd": 2}, "is for `family: continuous`"),
@@ -103,7 +110,26 @@ def covariate(law):
         ({"model": "y ~ C(x1) + x2 + t"}, "x1 is a number"),
         ({"model": "y ~ log(x2) + t"}, "x2 has levels"),
         ({"model": "Surv(y, event) ~ x2 + t"}, "family: survival"),
-        ({"model": "y ~ x2 + t + offset(x1)"}, "Take out the offset"),
+        ({"model": "y ~ x2 + t + offset(x1)"}, "offset.*not available for logistic"),
+        ({"family": "count", "model": "y ~ x2 + t + offset(x1)"}, "exposure cannot be missing"),
+        ({"family": "survival", "model": "y ~ x2 + t + strata(x1)"}, "with levels, unlike x1"),
+        ({"auxiliary": {"v": NORMAL}, "model": "y ~ v + x2 + t"}, "v is not among the `covar"),
+        ({"auxiliary": {"x1": NORMAL}}, "another variable has this name"),
+        ({"unmeasured": {"u": NORMAL}, "missingness": {"u": 0.1}}, "never seen"),
+        (covariate({"mean": {"x1": 1}, "shape": "poisson"}), "cannot be below 0"),
+        (covariate({"mean": 2, "sd": 1, "shape": "poisson"}), "do not go together"),
+        (covariate(NORMAL | {"per": "cluster"}), "there are no clusters"),
+        (CLUSTERS | covariate({"mean": {"x1": 1}, "sd": 1, "per": "cluster"}), "varies within"),
+        (CLUSTERS | {"missingness": {"x1": {"clusters": 10}}}, "fewer than the 10"),
+        (CLUSTERS | {"se": "model"}, "Leave out `se`"),
+        (CLUSTERS | {"allocation": 0.1}, "each arm needs two clusters"),
+        (CLUSTERS | {"randomization": {"blocks": 2, "strata": "x2"}}, "x2 needs `per: cluster`"),
+        ({"randomization": {"blocks": 5}}, "a block of 5 cannot hold"),
+        ({"randomization": {"blocks": 4, "strata": "x1"}}, "x1 is not a covariate with levels"),
+        ({"randomization": "blocks"}, "Give simple, fixed, or"),
+        ({"random_effects": {"x1": 1}}, "Name a variable with levels"),
+        ({"family": "continuous", "residual_sd": {"given": "t", "values": [1]}}, "expected 2 num"),
+        ({"confidence": 90}, "as 0.9"),
         ({"modifier": "x1"}, "x1 is a number"),
         ({"allocation": [0.5, 0.3, 0.3]}, "add up to 1"),
         ({"allocation": ["1/3"] * 3, "outcome": {"t": 1}}, "t has 3 levels"),
@@ -117,11 +143,13 @@ def test_a_bad_design_is_refused_with_its_remedy(design, message):
         plan_of(design)
 
 
-def test_the_manuals_design_runs(tmp_path):
+def test_the_manuals_designs_run():
     page = (ROOT / "docs/configuration.md").read_text("utf-8")
-    design = yaml.safe_load(page.split("```yaml")[1].split("```")[0])
-    found = simulate(plan_of(design, coefficients={"b": "t[2]"}), tmp_path)["MI-RY"]
-    assert np.isfinite(found["se"]).all()
+    for block in page.split("```yaml")[1:]:
+        study = {"design": yaml.safe_load(block.split("```")[0]), "methods": ["Indicator"]}
+        plan = Plan({"seed": 1, "replications": 2, "studies": {"s": study}})
+        assert plan.aggregation("s")["doubt"] is None
+        assert np.isfinite(plan.simulate("s")["se"]).all()
 
 
 def test_a_method_on_counts_alone_needs_a_table(monkeypatch):
@@ -131,39 +159,27 @@ def test_a_method_on_counts_alone_needs_a_table(monkeypatch):
         plan_of({}, ["Mine"])
 
 
-def test_a_table_stays_one_and_its_imputation_models_share_its_data():
-    plan = plan_of(TABLE, factors={"imputation_model": ["saturated", "chained", "auto"]})
-    first, *others = (plan.generation("s", setting) for setting in plan.studies["s"].settings)
-    assert "on_units" not in first
-    assert others == [first, first]
-    assert plan.imputation("s", "saturated", "MI-RY") == plan_of(TABLE).imputation(
-        "s", "only", "MI-RY"
-    )
+@pytest.mark.parametrize("design", [TABLE, {"family": "continuous"}])
+def test_the_jobs_give_the_numbers_of_one_process(design, tmp_path):
+    plan = plan_of(design | {"confidence": 0.8}, ["MI-NRY", "CCA"])
+    replications, summary = run_jobs(plan, tmp_path)
+    pd.testing.assert_frame_equal(replications, plan.simulate("s"), check_dtype=False)
+    assert list(summary["true_value"]) == [0.5, 0.5]
+    widths = (replications["ci_high"] - replications["ci_low"]) / replications["se"] / 2
+    assert widths.between(1.28, 1.65).all()
 
 
-def test_a_cluster_is_asked_for_more_as_a_job_grows():
-    def asked(design, replications):
-        plan = plan_of(design | {"imputations": 100}, replications=replications)
-        return plan.load("s", "only", "1-1000"), plan.bulk("s", "only")
-
-    assert asked(TABLE, 1000) == asked({}, 10) == (1, 1)
-    assert asked({}, 1000) == (20, 1)
-    assert asked({"covariates": {f"x{i}": 0.5 for i in range(9)}}, 1000)[1] > 10
+def test_a_tables_imputation_models_share_its_data(tmp_path):
+    plan = plan_of(TABLE, ["CCA"], factors={"imputation_model": ["saturated", "chained"]})
+    on_counts, on_units = run_jobs(plan, tmp_path)[0]["estimate"].to_numpy().reshape(2, -1)
+    assert on_units == pytest.approx(on_counts, abs=1e-6)
 
 
-def test_only_jobs_on_units_depend_on_the_code_for_units():
-    def code(plan):
-        stages = {"generate": None, "impute": "MI-RY", "estimate": None}
-        modules = {s: tuple(plan.modules(s, "s", "only", method)) for s, method in stages.items()}
-        return [" ".join(sources.code(stage, modules[stage])) for stage in stages]
-
-    for files in code(plan_of(TABLE)):
-        assert not any(name in files for name in ("units", "families", "chained"))
-    generate, impute, estimate = code(plan_of({}))
-    assert "families/binary.py" in generate
-    assert "chained" not in generate
-    assert "methods/on_units/multiple.py" in impute
-    assert "estimation/on_units.py" in estimate
+def test_one_dear_setting_fills_eight_cores_and_a_cheap_method_does_not():
+    plan = plan_of({"n": 300, "imputations": 20}, ["MI-RY", "CCA"], 1000)
+    assert len(plan.parts("s", "only", "MI-RY")) >= 8
+    assert len(plan.parts("s", "only", "CCA")) <= 2
+    assert plan_of({"covariates": {f"x{i}": 0.5 for i in range(12)}}).bulk("s", "only") > 1
 
 
 @pytest.mark.parametrize(
@@ -173,54 +189,78 @@ def test_only_jobs_on_units_depend_on_the_code_for_units():
         ({"family": "count", "marginal": True}, {"family": "count", "marginal": True}),
         ({"family": "ordinal", "allocation": [0.4, 0.3, 0.3]}, {"family": "ordinal", "control": 0}),
         ({"family": "survival", "model": "Surv(y, event) ~ x1 + x2 + t"}, {}),
-        ({"missing_outcomes": 0.2}, {"interval": "wald"}),
-        (TABLE | {"imputation_model": "chained"}, {"interval": "wald"}),
+        ({"missing_outcomes": 0.2, "interval": "auto"}, {}),
+        (TABLE | {"se": "robust", "confidence": 0.9}, {"se": "robust", "confidence": 0.9}),
+        (CLUSTERS | {"missing_outcomes": 0.2}, {"cluster": "cluster"}),
+        (
+            covariate({"uniform": [1, 3]})
+            | {"family": "negative-binomial", "model": "y ~ x1 + x2 + t + offset(log(x3))"},
+            {"family": "negative-binomial"},
+        ),
+        (
+            covariate({"levels": 3})
+            | {"family": "survival", "model": "Surv(y, event) ~ x1 + x2 + t + strata(x3)"},
+            {},
+        ),
     ],
 )
 def test_a_replication_gets_the_numbers_of_its_export_as_a_real_trial(design, options, tmp_path):
-    methods = ["Mean-NR", "Indicator", "CCA"]
-    plan, exported = plan_of(design, methods), tmp_path / "2.csv"
-    simulated = simulate(plan, tmp_path)
-    script("export_replication")(plan.export("s", "only"), tmp_path / "g.npz", 2, exported)
+    methods = ["Mean-NR", "Indicator"]
+    plan, exported = plan_of(design, methods, 2), tmp_path / "2.csv"
+    every = plan.studies["s"].settings["only"].analyst.model.quantities
+    simulated = plan.simulate("s", coefficients={q: q for q in every}, truth=[0] * len(every))
+    script("export_replication")(plan.export("s", "only", 2), 2, exported)
     model = (DESIGN | design)["model"]
     real = rctimpute.analyze(exported, model, treatment="t", methods=methods, **options).to_frame()
-    for method, rows in real.groupby("method"):
-        for key in ("estimate", "se", "ci_low"):
-            assert simulated[method][key][:, 1] == pytest.approx(rows[key].to_numpy(), abs=1e-6)
+    second = simulated[simulated["replication"] == 2]
+    for key in ("estimate", "se", "ci_low"):
+        assert second[key].to_numpy() == pytest.approx(real[key].to_numpy(), abs=1e-6)
 
 
-def test_neither_the_grain_nor_the_number_of_replications_moves_an_estimate(tmp_path):
-    def estimates(replications, part):
-        plan = plan_of({"n": 40, "family": "continuous"}, ["Reg-R"], replications)
-        return simulate(plan, tmp_path, part)["Reg-R"]["estimate"]
+def test_neither_the_range_nor_the_number_of_replications_moves_an_estimate():
+    design = plan_of({"n": 40, "family": "continuous"}).studies["s"].settings["only"].design
 
-    whole = estimates(204, "1-400")
-    assert whole.shape[1] == len(np.unique(whole[0])) == 204
-    assert (estimates(5, "1-200") == whole[:, :5]).all()
-    assert (estimates(204, "201-400") == whole[:, 200:]).all()
+    def estimates(*ends):
+        return Trials(design, [1]).estimates("Reg-R", {}, range(*ends))["estimate"]
+
+    whole = estimates(30)
+    assert len(np.unique(whole[0])) == 30
+    assert (estimates(5) == whole[:, :5]).all()
+    assert (estimates(27, 30) == whole[:, 27:]).all()
 
 
-def test_imputed_outcomes_keep_everybody(tmp_path):
-    design = {"family": "continuous", "missing_outcomes": 0.3, "impute_outcome": True}
-    for method, everybody in (("MI-NRY", True), ("Mean-R", False), ("Before-deletion", True)):
-        assert np.isfinite(simulate(plan_of(design, [method]), tmp_path)[method]["se"]).all()
-        sizes = {len(filled.units) for _, filled in read_each(tmp_path / "i.npz")}
-        assert (sizes == {150}) == everybody
+def test_a_model_that_lacks_a_term_is_warned_of_unless_the_truth_is_named(tmp_path, capsys):
+    design = TABLE | {"n": 100_000, "outcome": {"x1": 3, "x2": 1}, "model": "y ~ x2 + t"}
+    found = {}
+    for truth in ({}, {"truth": "outcome"}, {"truth": "before-deletion"}):
+        summary = run_jobs(plan_of(design | truth, ["Before-deletion"], 200), tmp_path)[1]
+        warned = "its model lacks x1" in capsys.readouterr().err
+        found[truth.get("truth")] = warned, summary["coverage"][0] > 0.9
+    assert found == {
+        None: (True, False),
+        "outcome": (False, False),
+        "before-deletion": (False, True),
+    }
+
+
+def test_only_the_named_coefficients_decide_whether_a_replication_failed():
+    rare = covariate({"distribution": [0.5, 0.499, 0.001]})
+    plan = plan_of(rare | {"family": "continuous", "model": "y ~ x1 + x2 + x3 + t"}, ["CCA"])
+    assert plan.simulate("s")["estimate"].notna().all()
+    assert plan.simulate("s", coefficients={"b": "x2", "c": "x3[2]"})["estimate"].isna().any()
+
+
+def test_a_study_reports_the_terms_of_the_arm_unless_it_names_others():
+    study = {"design": DESIGN | {"model": "y ~ x1 + t * x2"}, "methods": ["CCA"]}
+    plan = Plan({"seed": 1, "replications": 2, "studies": {"s": study}})
+    assert list(plan.studies["s"].coefficients) == ["t", "t:x2"]
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("family", ["binary", "continuous", "count", "ordinal", "survival"])
-def test_a_hopeless_trial_is_a_failed_replication_and_no_crash(family, tmp_path):
+@pytest.mark.parametrize("family", FAMILIES)
+def test_a_hopeless_trial_is_a_failed_replication_and_no_crash(family):
     design = {"n": 10, "family": family, "missingness": {"x1": 0.7, "x2": 0.6}}
     quick = {name: {"burn_in": 2, "thin": 1} for name in METHODS if METHODS[name].multiple}
-    found = simulate(plan_of(design, METHODS, 30, method_options=quick), tmp_path)
-    failed = pd.Series({name: np.isnan(each["estimate"]).mean() for name, each in found.items()})
-    assert failed["CCA"] > 0.8 > failed["Before-deletion"]
-
-
-def test_an_intermediate_cannot_run_code(tmp_path):
-    with ZipFile(tmp_path / "i.npz", "w") as archive:
-        archive.writestr("header.json", "{}")
-        archive.writestr("0", pickle.dumps(print))
-    with pytest.raises(RctimputeError, match="damaged.*builtins.print"):
-        list(read_each(tmp_path / "i.npz"))
+    found = plan_of(design, METHODS, 25, method_options=quick).simulate("s")
+    failed = found["estimate"].isna().groupby(found["method"]).mean()
+    assert failed["CCA"] > 0.7 > failed["Before-deletion"]

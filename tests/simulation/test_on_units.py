@@ -8,37 +8,12 @@ import statsmodels.formula.api as smf
 from scipy import integrate, special, stats
 from statsmodels.miscmodels.ordinal_model import OrderedModel
 
-from rctimpute.pipeline.studies import DEFAULTS
-from rctimpute.simulation.estimands import unit_model
+from rctimpute.simulation.estimands import Analyst
 from rctimpute.simulation.on_units.population import Population
 from rctimpute.simulation.on_units.replication import Replication
-from rctimpute.simulation.on_units.truth import true_values
 from rctimpute.simulation.population import describe
+from support.designs import BASE, NORMAL, assert_near, drawn, truth_of
 from support.trials import paper_design
-
-NORMAL = {"mean": 0, "sd": 1}
-BASE = DEFAULTS | {"covariates": {"x1": NORMAL}, "missingness": {}, "outcome": {"t": 0.3}}
-
-
-def drawn(design, n):
-    population = Population(BASE | design)
-    trial = population.draw(n, np.random.default_rng(1))
-    columns = {"t": trial.arm, "y": trial.outcome.values, "event": trial.outcome.event}
-    for name, x, d in zip(population.grid.covariates, trial.covariates, trial.missing, strict=True):
-        columns |= {name: x, f"d_{name}": 1 * d}
-    return pd.DataFrame(columns | {"lost": 1 * trial.lost})
-
-
-def truth_of(design):
-    population = Population(BASE | design)
-    model = unit_model(population.design, population.grid)
-    return dict(zip(model.quantities, true_values(population, model), strict=True))
-
-
-def assert_near(estimates, errors, expected):
-    assert np.max(errors) < 0.1
-    assert np.abs((np.asarray(estimates) - expected) / errors).max() < 3.5
-
 
 FITS = {
     "binary": lambda d, x: sm.Logit(d.y, sm.add_constant(x)).fit(disp=0),
@@ -117,15 +92,16 @@ def test_the_manuals_icin_and_mar_are_each_that_and_not_the_other():
 
 def test_outcomes_go_missing_by_their_law_and_are_left_out_or_kept():
     design = {"missing_outcomes": {"log_odds": {"Intercept": -1, "t": 0.5, "x1": 1}}}
-    fit = smf.logit("lost ~ t + x1", drawn(design, 20_000)).fit(disp=0)
+    fit = smf.logit("d_y ~ t + x1", drawn(design, 20_000)).fit(disp=0)
     assert_near(fit.params, fit.bse, [-1, 0.5, 1])
-    population = Population(BASE | design | {"missingness": {"x1": 0.3}})
-    trial, grid = population.draw(100, np.random.default_rng(1)), population.grid
-    left, kept = (trial.units(grid, impute_outcome=flag) for flag in (False, True))
-    assert (len(kept), len(left)) == (100, 100 - trial.lost.sum())
-    assert (kept.outcome.missing == trial.lost).all()
-    assert set(kept.covariates[0].values) == set(trial.covariates[~trial.missing])
-    assert trial.before_deletion().units(grid, impute_outcome=False).complete_cases.sum() == 100
+    design = BASE | design | {"missingness": {"x1": 0.3}}
+    trial = Population(design).draw(100, np.random.default_rng(1))
+    analysts = [Analyst(design | {"impute_outcome": flag}) for flag in (False, True)]
+    left, kept = (analyst.units(trial) for analyst in analysts)
+    assert (len(kept), len(left)) == (100, 100 - trial.missing["y"].sum())
+    assert (kept.outcome.missing == trial.missing["y"]).all()
+    assert set(kept.covariates[0].values) == set(trial.values["x1"][~trial.missing["x1"]])
+    assert analysts[0].units(trial.before_deletion()).complete_cases.sum() == 100
 
 
 @pytest.mark.parametrize("sequential", [False, True])
@@ -145,10 +121,11 @@ def test_units_have_the_law_of_the_table_for_a_design_that_is_both(sequential):
 
 def test_a_table_is_dealt_out_to_units_without_loss():
     full = describe(paper_design()).draw(300, 1, np.random.default_rng(1))
-    trial = Replication.from_counts({d: counts[..., 0] for d, counts in full.items()})
+    trial = Replication.from_counts({d: c[..., 0] for d, c in full.items()}, ["x1", "x2"])
+    missing = np.array(list(trial.missing.values())).T
     for pattern, counts in full.items():
-        own, found = (pattern == trial.missing.T).all(axis=1), np.zeros((2, 2, 2, 2))
-        cells = np.vstack([trial.covariates, trial.arm, trial.outcome.values]).astype(int)
+        own, found = (pattern == missing).all(axis=1), np.zeros((2, 2, 2, 2))
+        cells = np.array([trial.values[name] for name in ("x1", "x2", "t", "y")])
         np.add.at(found, tuple(cells[:, own]), 1)
         assert (found == counts[..., 0]).all()
 

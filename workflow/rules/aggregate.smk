@@ -1,5 +1,6 @@
 rule aggregate:
     input:
+        generated=lambda w: [plan.generated(w.study, s) for s in plan.studies[w.study].settings],
         estimates=lambda w: plan.estimates(w.study),
         trigger=if_outdated("aggregate"),
     output:
@@ -55,7 +56,7 @@ rule retire_products:
     conda:
         ENVIRONMENT
     params:
-        spec=lambda w: {"products": products.default(plan) + products.extensions(plan)},
+        spec=lambda w: {"products": products.every(plan)},
         fingerprint=fingerprint("retire_products", methods=[]),
     message:
         "look for outdated results"

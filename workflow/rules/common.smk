@@ -97,8 +97,13 @@ def by_bulk(amount):
 
 
 def by_load(amount):
-    """The same, and greater for many replications on units."""
-    return lambda w, attempt: growing(amount * plan.load(w.study, w.setting, w.part))(w, attempt)
+    """The same, and greater on units."""
+    return lambda w, attempt: growing(amount * plan.load(w.study, w.setting))(w, attempt)
+
+
+def by_route(stage):
+    """The stage's script, on counts or on units."""
+    return lambda w: plan.script(stage, w.study, w.setting)
 
 
 def exhibit(path, category, name, caption):

@@ -1,6 +1,7 @@
 rule estimate:
+    """Fit and pool. On units it draws and imputes too, which is quicker than reading the data."""
     input:
-        imputed=IMPUTED,
+        imputed=lambda w: plan.imputed(w.study, w.setting, w.part, w.method),
         trigger=if_outdated("estimate"),
     output:
         ESTIMATES,
@@ -11,12 +12,12 @@ rule estimate:
         ENVIRONMENT
     resources:
         mem_mb=by_bulk(500),
-        disk_mb=by_load(100),
+        disk_mb=100,
         runtime=by_load(2),
     params:
         spec=lambda w: plan.estimation(w.study, w.setting, w.method),
         fingerprint=fingerprint("estimate", methods=["{method}"]),
-        command=lean_command("estimate"),
+        command=lean_command("estimate", script=by_route("estimate")),
     message:
         "estimate {wildcards.study} {wildcards.setting} {wildcards.part} {wildcards.method}"
     shell:

@@ -1,4 +1,5 @@
 rule generate:
+    """A setting's true values, and its tables of counts. Units are drawn where they are analyzed."""
     input:
         trigger=if_outdated("generate"),
     output:
@@ -9,12 +10,12 @@ rule generate:
         ENVIRONMENT
     resources:
         mem_mb=growing(400),
-        disk_mb=by_load(100),
-        runtime=by_load(2),
+        disk_mb=100,
+        runtime=growing(2),
     params:
         spec=lambda w: plan.generation(w.study, w.setting),
         fingerprint=fingerprint("generate", methods=[]),
-        command=lean_command("generate"),
+        command=lean_command("generate", script=by_route("generate")),
     message:
         "generate {wildcards.study} {wildcards.setting} {wildcards.part}"
     shell:
@@ -24,7 +25,6 @@ rule generate:
 rule export_replication:
     """One replication unit by unit, as in results/exports/paper/icin_1_high/17.csv."""
     input:
-        generated=lambda w: plan.generated(w.study, w.setting, int(w.replication)),
         trigger=if_outdated("export_replication"),
     output:
         "results/exports/{study}/{setting}/{replication}.csv",
@@ -34,10 +34,9 @@ rule export_replication:
     conda:
         ENVIRONMENT
     params:
-        spec=lambda w: plan.export(w.study, w.setting),
+        spec=lambda w: plan.export(w.study, w.setting, int(w.replication)),
         fingerprint=fingerprint("export_replication", methods=[]),
-        command=lean_command("export_replication"),
     message:
         "export {output}"
-    shell:
-        "{params.command} >{log:q} 2>&1"
+    script:
+        "../scripts/export_replication.py"

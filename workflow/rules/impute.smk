@@ -12,10 +12,10 @@ rule impute:
         ENVIRONMENT
     resources:
         mem_mb=by_bulk(500),
-        disk_mb=by_load(100),
-        runtime=by_load(3),
+        disk_mb=100,
+        runtime=growing(3),
     params:
-        spec=lambda w: plan.imputation(w.study, w.setting, w.method, w.part),
+        spec=lambda w: plan.imputation(w.study, w.setting, w.method),
         fingerprint=fingerprint("impute", methods=["{method}"]),
         command=lean_command("impute"),
     message:

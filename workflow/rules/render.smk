@@ -3,7 +3,7 @@ STYLE = project_file("figures/style.mplstyle")
 
 rule table_1:
     input:
-        generated=lambda w: plan.generated(PAPER, TABLE_1_SETTING, 1),
+        generated=lambda w: plan.generated(PAPER, TABLE_1_SETTING),
         trigger=if_outdated("table_1"),
     output:
         table_files("table_1", "Tables", "Table 1", "table_1"),

@@ -10,6 +10,7 @@ properties:
   studies: {$ref: "study.schema.yaml#/$defs/studies"}
   extensions: {$ref: "study.schema.yaml#/$defs/studies"}
   custom: {}  # for the user's own rules
+  validation: {$ref: "study.schema.yaml#/$defs/studies"}
   study_files: {type: [string, array], items: {type: string}}
   trials:
     type: object
@@ -50,7 +51,7 @@ $defs:
     items: {$ref: "#/$defs/label"}
     description: Put quotes around it, since YAML reads a bare Yes, No, true or false as a boolean.
   names: {type: array, minItems: 1, uniqueItems: true, items: {type: string}}
-  family: {enum: [binary, continuous, count, ordinal, survival]}
+  family: {enum: [binary, continuous, count, negative-binomial, ordinal, survival]}
   imputation_model: {enum: [auto, saturated, chained]}
   replications: {type: integer, minimum: 2}
   imputations: {type: integer, minimum: 2, maximum: 10000}

@@ -12,6 +12,14 @@ $defs:
     properties:
       question: {type: string}
       setup: {type: string}
+      title: {type: string}
+      assumptions:
+        type: object
+        additionalProperties: false
+        required: [hold_for, because]
+        properties:
+          hold_for: {type: array, uniqueItems: true, items: {type: string}}
+          because: {type: string}
       answer:
         type: object
         additionalProperties: false

@@ -1,10 +1,8 @@
 """Gather a study's estimates into one table, and measure each method's performance."""
 
-import itertools
 import sys
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from rctimpute.estimation.intervals import with_intervals
@@ -17,32 +15,21 @@ from rctimpute.simulation.performance import (
     factors_of,
     many_failures,
     performance,
+    replication_rows,
     summary,
 )
 
-_COLUMNS = ("estimate", "se", "ci_low", "ci_high")
 
+def gather(paths: list[Path], truth: list[float], confidence: float, spec: Spec) -> pd.DataFrame:
+    """The estimates of one method in one setting, from the files of its jobs."""
 
-def _with_limits(block: Arrays) -> Arrays:
-    """Student's limits need SciPy, which would take as long to load in each job as its fits do."""
-    return block if "ci_low" in block else vars(with_intervals(Pooled(**block)))
+    def with_limits(block: Arrays) -> Arrays:
+        # Student's limits need SciPy, which takes as long to load as a job on counts takes to fit.
+        return block if "ci_low" in block else vars(with_intervals(Pooled(**block), confidence))
 
-
-def gather(paths: list[Path], spec: Spec) -> pd.DataFrame:
-    """One method in one setting. If any quantity could not be estimated, the replication failed."""
-    header, n = read_header(paths[0]), spec["replications"]
-    blocks = [_with_limits(block) for path in paths for _, block in read_blocks(path)]
-    values = np.stack([np.hstack([block[name] for block in blocks]) for name in _COLUMNS])[..., :n]
-    values[..., np.isnan(values).any(axis=(0, 1))] = np.nan
-    rows = [header["quantities"].index(term) for term in spec["coefficients"].values()]
-    return pd.DataFrame(
-        {
-            "coefficient": np.repeat(list(spec["coefficients"]), n),
-            "replication": np.tile(np.arange(1, n + 1), len(rows)),
-            "true_value": np.repeat(np.array(header["truth"])[rows], n),
-        }
-        | dict(zip(_COLUMNS, values[:, rows].reshape(len(_COLUMNS), -1), strict=True))
-    )
+    blocks = [with_limits(block) for path in paths for _, block in read_blocks(path)]
+    true = dict(zip(read_header(paths[0])["quantities"], truth, strict=True))
+    return replication_rows(blocks, true, spec["coefficients"], spec["replications"])
 
 
 def warn_of_failures(study: str, measured: pd.DataFrame, table: Path) -> None:
@@ -61,17 +48,35 @@ def warn_of_failures(study: str, measured: pd.DataFrame, table: Path) -> None:
 
 
 def main(
-    study: str, spec: Spec, estimates: list[Path], replications: Path, measures: Path, table: Path
+    study: str,
+    spec: Spec,
+    generated: list[Path],
+    estimates: list[Path],
+    replications: Path,
+    measures: Path,
+    table: Path,
 ) -> None:
-    """`estimates` are in the order of settings, then methods, then parts."""
+    """`generated` has a file for each setting. `estimates` are by setting, method and part."""
     frames, files = [], iter(estimates)
-    for levels, method in itertools.product(spec["settings"], spec["methods"]):
-        frame = gather([next(files) for _ in spec["parts"]], spec)
-        frames.append(pd.DataFrame(levels | {"method": method}, frame.index).join(frame))
+    for setting, path in zip(spec["settings"], generated, strict=True):
+        truth = read_header(path)["truth"]
+        for method, parts in setting["parts"].items():
+            frame = gather([next(files) for _ in range(parts)], truth, setting["confidence"], spec)
+            keys = pd.DataFrame(setting["levels"] | {"method": method}, frame.index)
+            frames.append(keys.join(frame))
     tidy = pd.concat(frames, ignore_index=True)
     measured = performance(tidy, spec["factors"], spec["pairs"])
     write_frame(replications, tidy)
     write_frame(measures, measured)
     power = summary(measured, ["power"])[["power", "power_mcse"]]
-    write_csv(table, summary(measured).join(power))
+    wide = summary(measured)
+    write_csv(table, wide.drop(columns="true_value").join([power, wide["true_value"]]))
+    if spec["doubt"]:
+        print(
+            f"Warning: in the study {study}, {spec['doubt']}.\n"
+            "  Its estimates are compared with the coefficients of `outcome`, which the model may "
+            "not estimate.\n  Give the design `truth: before-deletion` to compare them with the "
+            "model's limit on full data, or `truth: outcome` to keep this.",
+            file=sys.stderr,
+        )
     warn_of_failures(study, measured, table)

@@ -1,6 +1,5 @@
-"""Fit the analysis model to one method's completed data, and pool."""
+"""Fit the analysis model to one method's completed tables, and pool."""
 
-from importlib import import_module
 from pathlib import Path
 
 from rctimpute.completed import Model, Rows
@@ -10,9 +9,6 @@ from rctimpute.pipeline.job import Spec
 
 
 def main(spec: Spec, imputed: Path, out: Path) -> None:
-    if "on_units" in spec:
-        import_module(spec["on_units"]).run(spec, imputed, out)
-        return
     header = read_header(imputed)
     model = Model.from_json(header["model"])
     inference = Inference(**spec)

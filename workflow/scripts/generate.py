@@ -1,6 +1,5 @@
-"""Draw one setting's trials, before deletion."""
+"""Draw one setting's tables, before deletion."""
 
-from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -15,17 +14,16 @@ from rctimpute.simulation.truth import true_values
 
 
 def main(spec: Spec, part: str, out: Path) -> None:
-    header: Spec = {"blocks": list(blocks_of(part)), "stream": [spec["seed"], *spec["seeded_by"]]}
-    if "on_units" in spec:
-        import_module(spec["on_units"]).run(spec, header, out)
-        return
     design = spec["design"]
     population = describe(design)
-    header |= {
+    header: Spec = {
+        "blocks": list(blocks_of(part)),
+        "stream": [spec["seed"], *spec["seeded_by"]],
         "covariates": population.grid.covariates,
         "patterns": list(population.baseline),
         "model": spec["model"],
-        "truth": true_values(design, population, Model.from_json(spec["model"])),
+        "truth": spec.get("limit")
+        or true_values(design, population, Model.from_json(spec["model"])),
     }
     draws = (
         population.draw(design["n"], BLOCK, stream(*header["stream"], "data", block))

@@ -63,7 +63,7 @@ def extensions(plan: Plan) -> Spec:
                 "setup": study.entry.get("setup", ""),
                 "coefficients": [
                     {"label": label, "math": SYMBOLS.get(label, {}).get("typst"), "term": term}
-                    for label, term in study.entry["coefficients"].items()
+                    for label, term in study.coefficients.items()
                 ],
                 "entry": {
                     k: study.entry[k] for k in ("answer", "claims", "figure") if k in study.entry
@@ -72,4 +72,25 @@ def extensions(plan: Plan) -> Spec:
             for study in studies
         ],
         "provenance": provenance(plan, dict.fromkeys([*parents, *plan.extensions])),
+    }
+
+
+def validated_designs(plan: Plan) -> Spec:
+    """What the validation's report says of each design, by its name in the config."""
+    found = {}
+    for study in (plan.studies[name] for name in plan.validation):
+        name, design = study.key.removeprefix("validation."), study.settings["only"].design
+        found[name] = {key: design[key] for key in ("n", "family", "model")} | {
+            "title": study.entry.get("title", name),
+            "because": study.entry["assumptions"]["because"],
+        }
+    return found
+
+
+def validation(plan: Plan) -> Spec:
+    designs = [plan.studies[name].settings["only"].design for name in plan.validation]
+    return {
+        "designs": validated_designs(plan),
+        "imputations": either(design["imputations"] for design in designs),
+        "provenance": provenance(plan, plan.validation),
     }

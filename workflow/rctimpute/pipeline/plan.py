@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from rctimpute.errors import InputError
-from rctimpute.estimation.families import FAMILIES
+from rctimpute.estimation.intervals import CONFIDENCE
 from rctimpute.methods.registry import METHODS
 from rctimpute.paper.exhibits import EXHIBITS, TABLE_1_SETTING
 from rctimpute.pipeline import validation
@@ -14,16 +14,17 @@ from rctimpute.pipeline.job import Spec
 from rctimpute.pipeline.schema import check_schema
 from rctimpute.pipeline.shorthand import spell_in_full
 from rctimpute.pipeline.studies import GENERATING_KEYS, MODEL_KEYS, PAPER, Setting, spell_out
+from rctimpute.simulation import costs
 from rctimpute.simulation.blocks import parts
-from rctimpute.simulation.estimands import analysis_model, unit_model
-from rctimpute.simulation.laws import grid_of
-from rctimpute.simulation.on_units.replication import model_as_json
+from rctimpute.simulation.estimands import analysis_model
+from rctimpute.simulation.on_units.truth import doubt_about_truth, limit_on_table
+from rctimpute.simulation.routes import inference_on_counts, method_on_counts
 
 GENERATED = "results/studies/{study}/{setting}/{part}/generated.npz"
 IMPUTED = "results/studies/{study}/{setting}/{part}/imputed/{method}.npz"
 ESTIMATES = "results/studies/{study}/{setting}/{part}/estimates/{method}.npz"
 DOWNLOADED = "data/dataverse"
-_ON_UNITS = "rctimpute.pipeline.on_units"
+_FOR_MI = ("restriction", "imputations")
 
 
 class Plan:
@@ -46,7 +47,8 @@ class Plan:
         self.paper = self.studies[PAPER] if PAPER in listed else None
         self.rereadings = {n: e for n in listed if (e := self.studies[n].entry.get("rereading"))}
         self.own_studies = [name for name in listed if name not in (PAPER, *self.rereadings)]
-        self.extensions = [name for name in self.studies if name not in listed]
+        self.extensions = [n for n in self.config.get("extensions", {}) if n in self.studies]
+        self.validation = [n for n in self.studies if n not in (*listed, *self.extensions)]
         self.exhibits = [e for e in EXHIBITS if self.paper and self.paper.has(e.where)]
         first = self.paper.settings.get(TABLE_1_SETTING) if self.paper else None
         self.has_table_1 = (
@@ -60,87 +62,93 @@ class Plan:
         own = self.studies[study].entry.get("replications", self.replications)
         return min(own, self.replications) if self._capped else own
 
-    def parts(self, study: str) -> list[str]:
-        return parts(self.replications_of(study), self.config.get("replications_per_job", 5000))
+    def parts(self, study: str, setting: str, method: str) -> list[str]:
+        """The ranges of replications into which one method's work on one setting is cut."""
+        chosen, replications = self._setting(study, setting), self.replications_of(study)
+        per_job = self.config.get("replications_per_job", 5000)
+        if not chosen.route.one_by_one:
+            return parts(replications, per_job)
+        each = costs.seconds(chosen.design, METHODS[method].multiple)
+        return costs.parts_by_cost(replications, each, per_job)
+
+    def script(self, stage: str, study: str, setting: str) -> str:
+        """Units have scripts of their own, so that jobs on counts load none of their code."""
+        route = self._setting(study, setting).route
+        return stage + "_units" * (
+            route.drawn_as_units if stage == "generate" else route.one_by_one
+        )
 
     def generation(self, study: str, setting: str) -> Spec:
         """The model is evaluated here: importing formulaic would take most of the job's time."""
         chosen = self._setting(study, setting)
+        if chosen.route.drawn_as_units:
+            return self._trials(chosen)
         design = {k: v for k, v in chosen.design.items() if k in GENERATING_KEYS | MODEL_KEYS}
-        spec = {
+        by_limit = chosen.design.get("truth") == "before-deletion"
+        return {
             "seed": self.seed,
             "seeded_by": chosen.seeded_by,
             "design": dict(sorted(design.items())),
-        }
-        if not chosen.route.drawn_as_units:
-            return spec | {"model": analysis_model(design, grid_of(design)).as_json()}
-        model = model_as_json(unit_model(design, grid_of(design)))
-        return spec | {"model": model, "on_units": f"{_ON_UNITS}.generate"}
+            "model": analysis_model(design, chosen.analyst.grid).as_json(),
+        } | ({"limit": limit_on_table(design)} if by_limit else {})
 
-    def imputation(self, study: str, setting: str, name: str, part: str = "1-200") -> Spec:
+    def imputation(self, study: str, setting: str, method: str) -> Spec:
+        design = self._setting(study, setting).design
+        return method_on_counts(design, method, self._options(study, method))
+
+    def estimation(self, study: str, setting: str, method: str) -> Spec:
         chosen = self._setting(study, setting)
-        method, design = METHODS[name], chosen.design
-        options = self.studies[study].entry.get("method_options", {}).get(name, {})
-        spec = {"method": name, "before_deletion": method.before_deletion}
-        spec |= {key: design[key] for key in ("restriction", "imputations") if method.multiple}
         if not chosen.route.one_by_one:
-            options = dict(sorted({**method.options, **options}.items()))
-            return spec | {"function": method.function, "options": options}
-        grid = grid_of(design)
-        return spec | {
-            "on_units": f"{_ON_UNITS}.impute",
-            "options": dict(sorted(options.items())),
-            "grid": [grid.covariates, grid.levels, grid.arms],
-            "model": model_as_json(unit_model(design, grid)),
-            "imputation_model": chosen.route.imputation_model,
-            "impute_outcome": design["impute_outcome"],
-            "robust": FAMILIES[design["family"]].robust,
-            "replications": self._needed(study, part),
+            return inference_on_counts(chosen.design, method)
+        unused = ("truth", *(() if METHODS[method].multiple else _FOR_MI))
+        options = dict(sorted(self._options(study, method).items()))
+        spec = self._trials(chosen, unused) | {"seeds": [self.seed, *chosen.seeded_by]}
+        return spec | {"method": method, "options": options}
+
+    def export(self, study: str, setting: str, replication: int) -> Spec:
+        chosen = self._setting(study, setting)
+        if not 1 <= replication <= self.replications_of(study):
+            raise InputError(f"Name a replication from 1 to {self.replications_of(study)}.")
+        return self._trials(chosen) | {"seeds": [self.seed, *chosen.seeded_by]}
+
+    def validated(self, name: str) -> Spec:
+        """What is needed to give the methods of a design of the validation their roles."""
+        study = self.studies[name]
+        return self.export(name, "only", 1) | {
+            "design": study.settings["only"].design,
+            "name": study.key.removeprefix("validation."),
+            "coefficients": study.coefficients,
+            "hold_for": study.entry["assumptions"]["hold_for"],
         }
 
-    def estimation(self, study: str, setting: str, name: str) -> Spec:
+    def _trials(self, setting: Setting, unused: tuple[str, ...] = _FOR_MI) -> Spec:
+        design = {key: value for key, value in sorted(setting.design.items()) if key not in unused}
+        return {"design": design, "layout": setting.analyst.layout}
+
+    def _options(self, study: str, method: str) -> Spec:
+        return self.studies[study].entry.get("method_options", {}).get(method, {})
+
+    def imputed(self, study: str, setting: str, part: str, method: str) -> list[str]:
+        """What `estimate` reads. On units that is nothing: it draws and imputes as it goes."""
+        path = IMPUTED.format(study=study, setting=setting, part=part, method=method)
+        return [] if self._setting(study, setting).route.one_by_one else [path]
+
+    def load(self, study: str, setting: str) -> int:
+        """By how much a job's time may exceed that of one on counts."""
         chosen = self._setting(study, setting)
-        design = chosen.design
-        own = "degrees_of_freedom" if METHODS[name].multiple else "interval"
-        inference = {key: design[key] for key in ("firth", own)}
-        if not chosen.route.one_by_one:
-            return inference
-        return {
-            "on_units": f"{_ON_UNITS}.estimate",
-            "inference": inference
-            | {"se": "robust" if FAMILIES[design["family"]].robust else "model"},
-            "quantities": unit_model(design, grid_of(design)).quantities,
-        }
-
-    def export(self, study: str, setting: str) -> Spec:
-        on_units = self._setting(study, setting).route.drawn_as_units
-        return {"on_units": f"{_ON_UNITS}.export"} if on_units else {}
-
-    def modules(self, stage: str, study: str, setting: str, method: str | None = None) -> list[str]:
-        """What the job of a stage loads by name. Only `impute` is told the method."""
-        route = self._setting(study, setting).route
-        on_units = route.drawn_as_units if stage in ("generate", "export") else route.one_by_one
-        functions = METHODS[method].functions[: 1 + on_units] if method else ()
-        own = [f"rctimpute.methods.{function.rpartition('.')[0]}" for function in functions]
-        return own + [f"{_ON_UNITS}.{stage}"] * on_units
-
-    def load(self, study: str, setting: str, part: str) -> int:
-        """By how much a job's time and disk may exceed those of one on counts."""
-        chosen = self._setting(study, setting)
-        design = chosen.design
         if not chosen.route.one_by_one:
             return 1
-        # A sweep over fewer than a thousand units costs little less than one over a thousand.
-        values = max(design["n"], 1000) * len(design["covariates"]) * max(design["imputations"], 50)
-        return math.ceil(self._needed(study, part) * values / 10_000_000)
+        longest = max(costs.LONGEST, costs.BATCH * costs.seconds(chosen.design, multiple=True))
+        return math.ceil(longest / 24)
 
     def bulk(self, study: str, setting: str) -> int:
         """By how much a job's memory may exceed that of one of the paper's."""
         chosen = self._setting(study, setting)
-        design, levels = chosen.design, grid_of(chosen.design).levels
         if chosen.route.one_by_one:
-            return math.ceil(design["n"] * len(levels) * design["imputations"] / 20_000_000)
-        return math.ceil(math.prod(levels) * design["imputations"] / 4000)
+            return math.ceil(costs.values_held(chosen.design) / 20_000_000)
+        return math.ceil(
+            math.prod(chosen.analyst.grid.levels) * chosen.design["imputations"] / 4000
+        )
 
     def _setting(self, study: str, setting: str) -> Setting:
         settings = self.studies[study].settings
@@ -148,21 +156,23 @@ class Plan:
             raise InputError(f"The study {study} has the settings {', '.join(settings)}. Name one.")
         return settings[setting]
 
-    def _needed(self, study: str, part: str) -> int:
-        """On units, the rest of the last block is too dear to run."""
-        first, last = map(int, part.split("-"))
-        return min(last, self.replications_of(study)) - first + 1
-
     def aggregation(self, name: str) -> Spec:
         study = self.studies[name]
+        doubts = (doubt_about_truth(setting.analyst) for setting in study.settings.values())
         return {
             "replications": self.replications_of(name),
-            "parts": self.parts(name),
             "factors": study.factors,
-            "settings": [setting.levels for setting in study.settings.values()],
-            "methods": study.methods,
-            "coefficients": study.entry["coefficients"],
+            "settings": [
+                {
+                    "levels": setting.levels,
+                    "confidence": setting.design.get("confidence", CONFIDENCE),
+                    "parts": {m: len(self.parts(name, key, m)) for m in study.methods},
+                }
+                for key, setting in study.settings.items()
+            ],
+            "coefficients": study.coefficients,
             "pairs": study.pairs,
+            "doubt": next(filter(None, doubts), None),
         }
 
     def estimates(self, name: str) -> list[str]:
@@ -171,15 +181,29 @@ class Plan:
             ESTIMATES.format(study=name, setting=setting, part=part, method=method)
             for setting in study.settings
             for method in study.methods
-            for part in self.parts(name)
+            for part in self.parts(name, setting, method)
         ]
 
-    def generated(self, study: str, setting: str, replication: int) -> str:
-        self._setting(study, setting)
-        if not 1 <= replication <= self.replications_of(study):
-            raise InputError(f"Name a replication from 1 to {self.replications_of(study)}.")
-        part = next(part for part in self.parts(study) if replication <= int(part.split("-")[1]))
+    def generated(self, study: str, setting: str) -> str:
+        """A setting's first file of tables, with its true values. On units it has those alone."""
+        chosen = self._setting(study, setting)
+        part = "1-200" if chosen.route.one_by_one else self.parts(study, setting, "CCA")[0]
         return GENERATED.format(study=study, setting=setting, part=part)
+
+    def simulate(self, study: str, setting: str = "only", **changes: Any) -> Any:
+        """A setting's replications, run here and now. `changes` are arguments of `simulate`."""
+        from rctimpute.simulation.simulate import simulate
+
+        chosen, entry = self._setting(study, setting), self.studies[study].entry
+        usual = {
+            "design": chosen.design,
+            "methods": entry["methods"],
+            "replications": self.replications_of(study),
+            "seeds": [self.seed, *chosen.seeded_by],
+            "coefficients": self.studies[study].coefficients,
+            "method_options": entry.get("method_options"),
+        }
+        return simulate(**usual | changes)
 
     def trial_file(self, name: str) -> str:
         return self.trials[name].get("file", f"results/trials/{name}/data.csv")
@@ -192,8 +216,6 @@ class Plan:
     def _application_copy(self) -> str | None:
         """The user's own copy of the Foos-Gilardi data, which goes before a download."""
         named = self.config.get("foos_gilardi", {}).get("file")
-        if named and not Path(named).is_file():
-            raise InputError(f"foos_gilardi.file: there is no file {named}. Check the path.")
         copies = [named] if named else sorted(map(str, Path("data").glob("foos_gilardi.*")))
         if len(copies) > 1:
             raise InputError(f"foos_gilardi.file: choose between {' and '.join(copies)}.")

@@ -12,6 +12,7 @@ from rctimpute.pipeline.plan import Plan
 
 SUMMARY, AUDIT = "results/summary.csv", "results/audit.csv"
 REPLICATION, EXTENSIONS = "manuscript/replication.pdf", "manuscript/extensions.pdf"
+VALIDATED, VALIDATION = "results/validation.csv", "manuscript/validation.pdf"
 TRIAL_REPORT = "manuscript/trial_{trial}.pdf"
 DIAGNOSTICS = ("published_against_rebuilt", "lollipop", "zip", "overview")
 
@@ -67,6 +68,14 @@ def extensions(plan: Plan) -> list[str]:
     return [*studies(plan.extensions), EXTENSIONS] if plan.extensions else []
 
 
+def validation() -> list[str]:
+    return [VALIDATED, VALIDATION, *figures(["validation"])]
+
+
+def every(plan: Plan) -> list[str]:
+    return default(plan) + extensions(plan) + validation() * bool(plan.validation)
+
+
 def default(plan: Plan) -> list[str]:
     built = trials(plan) + studies(plan.own_studies) + application() * plan.has_application
     if plan.paper:
@@ -89,6 +98,8 @@ def closing_lines(plan: Plan, jobs: Collection[Planned]) -> list[str]:
     places = (
         REPLICATION,
         EXTENSIONS,
+        VALIDATION,
+        VALIDATED,
         *trial_reports(plan),
         SUMMARY,
         "manuscript/tables/",

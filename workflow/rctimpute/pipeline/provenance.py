@@ -43,7 +43,7 @@ def commit() -> str:
 
 def provenance(plan: Plan, studies: Collection[str], trials: Iterable[str] = ()) -> dict[str, Any]:
     entries = plan.config.get("studies", {}) | plan.config.get("extensions", {})
-    used = {"studies": {name: entries[name] for name in studies}}
+    used = {"studies": {name: entries[name] for name in studies if name in entries}}
     used["trials"] = {name: plan.trials[name] for name in trials}
     shown = {
         section: {

@@ -8,6 +8,8 @@ from typing import Any
 
 from rctimpute.errors import InputError, suggestion
 from rctimpute.estimation.families import FAMILIES
+from rctimpute.simulation.estimands import Analyst
+from rctimpute.simulation.laws import VARIABLE_KEYS
 from rctimpute.simulation.routes import Route
 
 PAPER = "paper"
@@ -17,13 +19,14 @@ PAPER_LEVELS = {
     "association": ("high", "low"),
 }
 GENERATING_KEYS = frozenset(
-    {"n", "allocation", "covariates", "loglinear", "missingness", "missingness_effects", "outcome"}
-    | {"missing_outcomes", "family"}
+    {"n", "allocation", "randomization", "clusters", *VARIABLE_KEYS, "loglinear", "missingness"}
+    | {"family", "outcome", "missingness_effects", "random_effects", "missing_outcomes"}
     | {key for family in FAMILIES.values() for key in family.drawn_with}
 )
 MODEL_KEYS = frozenset({"model", "marginal", "modifier"})
 DEFAULTS = {
     "allocation": 0.5,
+    "missingness": {},
     "family": "binary",
     "impute_outcome": False,
     "restriction": "icin",
@@ -32,6 +35,10 @@ DEFAULTS = {
     "interval": "wald",
     "degrees_of_freedom": "rubin",
 }
+AS_ANALYZE = {"imputation_model": "auto", "interval": "auto", "degrees_of_freedom": "barnard-rubin"}
+"""Where the defaults of `analyze` differ from those above."""
+SECTIONS = {"studies": "", "extensions": "", "validation": "validation-"}
+"""The parts of the config that hold studies, and what each puts before their names."""
 _INHERITED = ("methods", "method_options", "coefficients", "pairs", "replications")
 
 
@@ -49,6 +56,10 @@ class Setting:
     @cached_property
     def route(self) -> Route:
         return Route.of(self.design)
+
+    @cached_property
+    def analyst(self) -> Analyst:
+        return Analyst(self.design)
 
     def at(self, factor: str, level: str, patch: Mapping[str, Any]) -> "Setting":
         analysis_only = patch and not GENERATING_KEYS & set(patch)
@@ -69,6 +80,14 @@ class Study:
         return self.entry["methods"]
 
     @property
+    def coefficients(self) -> dict[str, str]:
+        """Label → quantity. By default, those about the arm that every setting's model has."""
+        if "coefficients" in self.entry:
+            return self.entry["coefficients"]
+        first, *others = (setting.analyst.effects for setting in self.settings.values())
+        return {name: name for name in first if all(name in other for other in others)}
+
+    @property
     def factors(self) -> list[str]:
         return list(next(iter(self.settings.values())).levels)
 
@@ -84,15 +103,19 @@ class Study:
 def spell_out(config: Mapping[str, Any]) -> dict[str, Study]:
     """Every study and extension. One whose `only` matches no setting has none, and is not run."""
     entries = {}
-    for section in ("studies", "extensions"):
+    for section, prefix in SECTIONS.items():
         for name, entry in config.get(section, {}).items():
-            if name in entries:
+            if prefix + name in entries:
                 raise InputError(f"{section}.{name}: a study has this name already. Rename one.")
-            entries[name] = (f"{section}.{name}", entry)
+            entries[prefix + name] = (f"{section}.{name}", entry)
 
     def resolve(name: str, children: tuple[str, ...] = ()) -> Study:
         key, entry = entries[name]
         parent, base, starts = entry.get("based_on"), None, [Setting()]
+        if name not in config.get("studies", {}) | config.get("extensions", {}):
+            # A design of the validation has its own data, and fewer imputations than `analyze`.
+            entry = {"replications": 2000} | entry
+            starts = [Setting({}, DEFAULTS | AS_ANALYZE | {"imputations": 20}, (name,))]
         if parent:
             if parent not in entries:
                 needing = [k for k, other in entries.values() if other.get("based_on") == parent]

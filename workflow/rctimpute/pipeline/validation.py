@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from difflib import get_close_matches
-from pathlib import Path
 from typing import Any
 
 from rctimpute.errors import InputError, suggestion
@@ -10,26 +9,22 @@ from rctimpute.methods.options import check_method_options
 from rctimpute.methods.registry import METHODS
 from rctimpute.option_names import called_by
 from rctimpute.pipeline.studies import PAPER, PAPER_LEVELS, Setting, Study, as_levels
-from rctimpute.simulation.checks import check_draws, check_family, check_methods
+from rctimpute.simulation.checks import check_design
 from rctimpute.simulation.claims import BLANK
-from rctimpute.simulation.estimands import unit_model
-from rctimpute.simulation.laws import grid_of
 from rctimpute.simulation.performance import PAIRED_MEASURES, pair_name
-from rctimpute.simulation.population import describe
 from rctimpute.trials.options import Options
 
 PAPER_FACTORS = list(PAPER_LEVELS)
 PAPER_COEFFICIENTS = ("beta_t", "beta_tx2")
-SOURCE_KEYS = ("title", "file", "sheet", "dataset")
+SOURCE_KEYS = ("title", "file", "sheet", "dataset", "show_warnings")
 _RESERVED = {"method", "coefficient", "measure", "value", "mcse", "replication", "true_value"}
 _RESERVED |= {"estimate", "se", "ci_low", "ci_high", "n_used", "n_failed"}
 
 
 def check_study(study: Study) -> None:
     key, entry = study.key, study.entry
-    for required in ("methods", "coefficients"):
-        if required not in entry:
-            raise InputError(f"{key}.{required} is not set. Give it, or use `based_on`.")
+    if "methods" not in entry:
+        raise InputError(f"{key}.methods is not set. Give it, or use `based_on`.")
     for name in [*study.methods, *(name for pair in entry.get("pairs", []) for name in pair)]:
         if name not in METHODS:
             where = "methods" if name in study.methods else "pairs"
@@ -46,13 +41,17 @@ def check_study(study: Study) -> None:
         )
     for setting in study.settings.values():
         try:
-            _check_design(setting, entry["coefficients"], study.methods)
+            _check_design(setting, entry.get("coefficients", {}), study.methods)
         except InputError as error:
             replaced = ", ".join(entry.get("design", {})) if "based_on" in entry else ""
             hint = (
                 f" This study replaces {entry['based_on']}'s {replaced} whole." if replaced else ""
             )
             raise InputError(f"{key}, in the setting {setting.name}: {error}{hint}") from error
+    if not study.coefficients:
+        raise InputError(f"{key}: its settings share no term of t. Give it `coefficients`.")
+    if key.startswith("validation."):
+        _check_validation(study)
     figure = entry.get("figure", {})
     columns = [*study.factors, "method", "coefficient"]
     if figure and figure["x"] not in columns:
@@ -70,24 +69,26 @@ def check_study(study: Study) -> None:
             _check_selection(row, study, f"{key}.{part}.{index}")
 
 
+def _check_validation(study: Study) -> None:
+    key = study.key
+    if "assumptions" not in study.entry or study.factors:
+        raise InputError(f"{key}: give it `assumptions`, with `hold_for`, and no `factors`.")
+    for name in set(study.entry["assumptions"]["hold_for"]) - set(study.methods):
+        raise InputError(f"{key}.assumptions.hold_for: {name} is not among its `methods`.")
+    effects = study.settings["only"].analyst.effects
+    for name in set(study.coefficients.values()) - set(effects):
+        raise InputError(f"{key}.coefficients: {name} is no effect of t, so it has no primary row.")
+
+
 def _check_design(setting: Setting, coefficients: Mapping[str, str], methods: list[str]) -> None:
     design = setting.design
-    for required in ("n", "covariates", "missingness", "outcome", "model"):
+    for required in ("n", "covariates", "outcome", "model"):
         if required not in design:
             raise InputError(
                 f"design.{required} is not set. Give it there, or in a factor's levels."
             )
-    for term in design["outcome"].keys() - {"Intercept", *design["covariates"]}:
-        if term.strip("()").casefold() in ("intercept", "constant", "const", "_cons", "1"):
-            raise InputError(f"outcome.{term}: write it as Intercept.")
-    check_family(design)
-    check_methods(design, setting.route, methods)
-    model = unit_model(design, grid_of(design))
-    if setting.route.drawn_as_units:
-        check_draws(design, model)
-    else:
-        describe(design)
-    names = model.quantities
+    check_design(setting.analyst, setting.route, methods)
+    names = setting.analyst.model.quantities
     for label, term in coefficients.items():
         if term not in names:
             raise InputError(
@@ -114,7 +115,7 @@ def _fault_of_selection(study: Study, measure: str, column: str, name: str) -> s
         if name not in METHODS:
             return f"{name!r} has no {measure}. {suggestion(name, METHODS)}"
     elif column == "coefficient":
-        labels = study.entry["coefficients"]
+        labels = study.coefficients
         if name not in (*labels, *PAPER_COEFFICIENTS):
             return f"the study has no coefficient {name!r}. {suggestion(name, labels)}"
     elif name not in (levels := study.known_levels[column]) and _looks_misspelt(name, levels):
@@ -131,8 +132,6 @@ def _looks_misspelt(name: str, levels: list[str]) -> bool:
 def check_trial(name: str, entry: Mapping[str, Any]) -> None:
     if ("file" in entry) == ("dataset" in entry):
         raise InputError(f"trials.{name}: give either `file` or `dataset`.")
-    if "file" in entry and not Path(entry["file"]).is_file():
-        raise InputError(f"trials.{name}.file: there is no file {entry['file']}. Check the path.")
     try:
         with called_by("config"):
             Options.from_keywords({key: entry[key] for key in entry if key not in SOURCE_KEYS})

@@ -1,23 +1,33 @@
 """The parts of a design, read in the same way for a table's cells and for a sample of units."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from rctimpute.counts import Floats
+from rctimpute.counts import Floats, Pattern
 from rctimpute.errors import InputError
 from rctimpute.simulation.variables import OUTCOME, TREATMENT, Grid, Missing
 
 Design = Mapping[str, Any]
 
+NO_COMPLETE_CASES = "missingness: the probabilities leave no complete cases. Lower them."
+VARIABLE_KEYS = ("unmeasured", "covariates", "auxiliary")
+"""The keys of a design that hold variables, in the order in which they are drawn."""
+
 
 def grid_of(design: Design) -> Grid:
-    laws = design["covariates"]
-    for name in {TREATMENT, OUTCOME} & set(laws):
-        raise InputError(f"covariates.{name}: t is the treatment and y the outcome. Rename it.")
-    return Grid(tuple(laws), tuple(map(_level_count, laws.values())), len(allocation(design)))
+    """All of a design's variables, with how many levels each has."""
+    levels: dict[str, int] = {}
+    for key in VARIABLE_KEYS:
+        for name, law in design.get(key, {}).items():
+            if name in (TREATMENT, OUTCOME):
+                raise InputError(f"{key}.{name}: t is the treatment and y the outcome. Rename it.")
+            if name in levels:
+                raise InputError(f"{key}.{name}: another variable has this name. Rename one.")
+            levels[name] = _level_count(law)
+    return Grid(tuple(levels), tuple(levels.values()), len(allocation(design)))
 
 
 def allocation(design: Design) -> Floats:
@@ -29,7 +39,7 @@ def allocation(design: Design) -> Floats:
     return chances
 
 
-def _spelt_out(law: Any) -> tuple[dict[str, Any], list[str]]:
+def spelt_out(law: Any) -> tuple[dict[str, Any], list[str]]:
     """A law as a mapping, and the variables that its table is conditional on."""
     law = law if isinstance(law, Mapping) else {"probability": law}
     given = law.get("given", [])
@@ -37,33 +47,49 @@ def _spelt_out(law: Any) -> tuple[dict[str, Any], list[str]]:
 
 
 def _level_count(law: Any) -> int:
-    law = _spelt_out(law)[0]
+    law = spelt_out(law)[0]
     if "distribution" in law:
         return np.array(law["distribution"], dtype=object).shape[-1]
-    return 0 if "sd" in law else 2
+    return law.get("levels", 0 if law.keys() & {"sd", "shape", "uniform"} else 2)
 
 
-def check_earlier(grid: Grid, name: str, given: Iterable[str], terms: Iterable[str]) -> None:
-    """Covariates are drawn in order, before the arm and before any of them goes missing."""
-    key, terms = f"covariates.{name}", " ".join(terms)
-    named = set(re.findall(r"\w+", terms)) & {*grid.covariates, TREATMENT}
-    later = any(grid.axis(other, key) >= grid.axis(name, key) for other in (*given, *named))
-    if later or "missing(" in terms:
-        raise InputError(f"{key}: a covariate can be given only covariates listed before it.")
+def depends_on(grid: Grid, law: Any) -> set[str]:
+    """The variables that a law names, with "missing" if it has a term such as missing(x1)."""
+    law, given = spelt_out(law)
+    parts = [law[key] for key in ("log_odds", "mean") if isinstance(law.get(key), Mapping)]
+    terms = " ".join(term for part in parts for term in part)
+    named = set(re.findall(r"\w+", terms)) & {*grid.covariates, TREATMENT, OUTCOME, "missing"}
+    return named | {*given, *law.get("correlation", {})}
+
+
+def check_order(design: Design, grid: Grid) -> None:
+    """Refuse a variable whose law needs something that is drawn after it."""
+    drawn: set[str] = set()
+    for key in VARIABLE_KEYS:
+        drawn |= {TREATMENT} if key == "auxiliary" else set()
+        for name, law in design.get(key, {}).items():
+            for other in sorted(depends_on(grid, law) - drawn):
+                if other not in ("missing", OUTCOME):
+                    grid.axis(other, f"{key}.{name}")  # which refuses a misspelt name
+                raise InputError(
+                    f"{key}.{name}: a covariate can be given only covariates listed before it."
+                    + " What depends on the arm goes under `auxiliary`." * (other == TREATMENT)
+                )
+            drawn.add(name)
 
 
 def chance(grid: Grid, law: Any, missing: Missing, key: str) -> Floats:
-    law, given = _spelt_out(law)
+    law, given = spelt_out(law)
     if "log_odds" in law:
         return (1 + np.tanh(grid.predictor(law["log_odds"], missing, f"{key}.log_odds") / 2)) / 2
     return grid.lookup(law["probability"], given, f"{key}.probability")
 
 
-def category_chances(grid: Grid, name: str, law: Any) -> Floats:
-    """Given the covariates before it, with its levels as the last axis."""
-    key = f"covariates.{name}"
-    law, given = _spelt_out(law)
-    check_earlier(grid, name, given, law.get("log_odds", {}))
+def category_chances(grid: Grid, name: str, law: Any, key: str) -> Floats:
+    """The chance of each level, given the variables before it. The levels are the last axis."""
+    law, given = spelt_out(law)
+    if "levels" in law:
+        return np.broadcast_to(1 / law["levels"], (*grid.shape, law["levels"]))
     if "distribution" not in law:
         probability = chance(grid, law, (), key)
         return np.stack([1 - probability, probability], axis=-1)
@@ -73,16 +99,41 @@ def category_chances(grid: Grid, name: str, law: Any) -> Floats:
     return distribution
 
 
-def missing_chances(
-    grid: Grid, missingness: Mapping[str, Any], missing: Missing
-) -> Iterator[tuple[int, Floats]]:
-    """Each covariate's axis, and its chance of being missing given which earlier ones are."""
+def missing_laws(grid: Grid, missingness: Mapping[str, Any]) -> Iterator[tuple[int, Any, str]]:
+    """Each variable that can be missing, in order: its axis, its law and its key in the design."""
     names = list(missingness)
     for place, (name, law) in enumerate(missingness.items()):
-        key, terms = f"missingness.{name}", " ".join(_spelt_out(law)[0].get("log_odds", {}))
+        key, terms = f"missingness.{name}", " ".join(spelt_out(law)[0].get("log_odds", {}))
         if not set(re.findall(r"missing\((\w+)\)", terms)) <= set(names[:place]):
             raise InputError(f"{key}: missing() can name only what is listed before it here.")
-        yield grid.covariate_axis(name, key), chance(grid, law, missing, key)
+        yield grid.covariate_axis(name, key), law, key
+
+
+def pattern_chances(grid: Grid, entries: Sequence[Mapping[str, Any]]) -> dict[Pattern, Floats]:
+    """The chance of each pattern in a list, and last of the complete one.
+
+    Patterns with a `probability` take theirs first. Those with `log_odds`, which are against the
+    complete pattern, share the rest with it.
+    """
+    chances: dict[Pattern, Floats] = {}
+    odds: dict[Pattern, Floats] = {}
+    for index, entry in enumerate(entries):
+        key = f"missingness.{index}"
+        axes = {grid.covariate_axis(name, key) for name in entry["missing"]}
+        pattern = tuple(axis in axes for axis in range(len(grid.levels)))
+        if pattern in chances | odds:
+            raise InputError(f"{key}: this pattern is listed twice. Keep one.")
+        if "log_odds" in entry:
+            log_odds = grid.predictor(entry["log_odds"], pattern, f"{key}.log_odds")
+            odds[pattern] = np.exp(np.minimum(log_odds, 100))
+        else:
+            chances[pattern] = chance(grid, entry, pattern, key)
+    rest = 1 - sum(chances.values(), np.zeros(grid.shape))
+    if rest.min() < -1e-12:
+        raise InputError(NO_COMPLETE_CASES)
+    complete = np.maximum(rest, 0) / (1 + sum(odds.values()))
+    chances |= {pattern: complete * each for pattern, each in odds.items()}
+    return chances | {(False,) * len(grid.levels): complete}
 
 
 def outcome_predictor(design: Design, grid: Grid, missing: Missing) -> Floats:

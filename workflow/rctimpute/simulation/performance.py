@@ -4,7 +4,7 @@ The input has one row per setting, method, coefficient and replication, with `es
 where the method failed. The output has one row per measure, with its `value` and `mcse`.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -18,10 +18,36 @@ SINGLE_MEASURES = (*SUMMARY_MEASURES, "mean", "abs_bias", "se_ratio", "failure_r
 GAINS = ("precision_gain", "mse_reduction", "length_reduction")
 PAIRED_MEASURES = (*GAINS, "mean_difference")
 MANY_FAILURES = 0.1
+_COLUMNS = ("estimate", "se", "ci_low", "ci_high")
 
 
 def pair_name(method: str, rival: str) -> str:
     return f"{method} vs {rival}"
+
+
+def replication_rows(
+    parts: Sequence[Mapping[str, Floats]],
+    truth: Mapping[str, float],
+    coefficients: Mapping[str, str],
+    replications: int,
+) -> pd.DataFrame:
+    """One method's estimates in one setting, with a row for each coefficient and replication.
+
+    Each part has arrays with axes (quantity, replication), and `truth` has the quantities in that
+    order. A replication has failed if any of the named `coefficients` could not be estimated.
+    """
+    rows = [list(truth).index(quantity) for quantity in coefficients.values()]
+    values = np.stack([np.hstack([part[name][rows] for part in parts]) for name in _COLUMNS])
+    values = values[..., :replications]
+    values[..., np.isnan(values).any(axis=(0, 1))] = np.nan
+    return pd.DataFrame(
+        {
+            "coefficient": np.repeat(list(coefficients), replications),
+            "replication": np.tile(np.arange(1, replications + 1), len(rows)),
+            "true_value": np.repeat([truth[name] for name in coefficients.values()], replications),
+        }
+        | dict(zip(_COLUMNS, values.reshape(len(_COLUMNS), -1), strict=True))
+    )
 
 
 def _mean(values: Floats) -> tuple[float, float]:
@@ -95,21 +121,21 @@ def performance(
     keys = [*factors, "method", "coefficient"]
     groups = dict(iter(replications.groupby(keys, sort=False, observed=True)))
 
-    def measured() -> Iterator[tuple[tuple, Measures, int, int]]:
+    def measured() -> Iterator[tuple[tuple, Measures, int, pd.DataFrame]]:
         for key, runs in groups.items():
-            yield key, measure(runs), runs["estimate"].count(), len(runs)
+            yield key, measure(runs), runs["estimate"].count(), runs
         for (*setting, method, coefficient), runs in groups.items():
             for rival in (second for first, second in pairs if first == method):
                 key = (*setting, pair_name(method, rival), coefficient)
-                yield key, *compare(runs, groups[(*setting, rival, coefficient)]), len(runs)
+                yield key, *compare(runs, groups[(*setting, rival, coefficient)]), runs
 
     return pd.DataFrame(
         [
-            (*key, name, value, mcse, used, total - used)
-            for key, measures, used, total in measured()
+            (*key, name, value, mcse, used, len(runs) - used, runs["true_value"].iloc[0])
+            for key, measures, used, runs in measured()
             for name, (value, mcse) in measures.items()
         ],
-        columns=[*keys, "measure", "value", "mcse", "n_used", "n_failed"],
+        columns=[*keys, "measure", "value", "mcse", "n_used", "n_failed", "true_value"],
     )
 
 
@@ -134,4 +160,4 @@ def summary(
         if mcse:
             columns[f"{name}_mcse"] = rows["mcse"]
     keys = [*factors_of(measures), "method", "coefficient"]
-    return rows[keys].assign(**columns).join(rows[["n_used", "n_failed"]])
+    return rows[keys].assign(**columns).join(rows[["n_used", "n_failed", "true_value"]])

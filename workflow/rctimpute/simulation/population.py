@@ -10,13 +10,15 @@ import numpy as np
 from rctimpute.counts import Floats, Ints, Pattern, fewest_missing_first
 from rctimpute.errors import InputError
 from rctimpute.simulation.laws import (
+    NO_COMPLETE_CASES,
     Design,
     allocation,
     category_chances,
     chance,
     grid_of,
-    missing_chances,
+    missing_laws,
     outcome_predictor,
+    pattern_chances,
 )
 from rctimpute.simulation.variables import Grid
 
@@ -66,30 +68,21 @@ def baseline_law(design: Design, grid: Grid) -> dict[Pattern, Floats]:
 
 
 def _covariate_law(grid: Grid, name: str, law: Any) -> Floats:
-    chances = category_chances(grid, name, law)
+    chances = category_chances(grid, name, law, f"covariates.{name}")
     return np.take_along_axis(chances, grid.codes(name, name)[..., None], axis=-1)[..., 0]
 
 
 def _pattern_law(grid: Grid, missingness: Any) -> dict[Pattern, Floats]:
     """P(d | x, t), from a chance for each covariate or from a list of whole patterns."""
-    complete = (False,) * len(grid.levels)
-    law = {}
     if isinstance(missingness, Mapping):
+        law, laws = {}, sorted(missing_laws(grid, missingness), key=lambda each: each[0])
         ways = ((False, True) if name in missingness else (False,) for name in grid.covariates)
         for pattern in itertools.product(*ways):
-            chances = sorted(missing_chances(grid, missingness, pattern), key=lambda pair: pair[0])
+            chances = ((axis, chance(grid, own, pattern, key)) for axis, own, key in laws)
             factors = [p if pattern[axis] else 1 - p for axis, p in chances]
             law[pattern] = np.prod([np.ones(grid.shape), *factors], axis=0)
     else:
-        for index, entry in enumerate(missingness):
-            key = f"missingness.{index}"
-            axes = {grid.covariate_axis(name, key) for name in entry["missing"]}
-            pattern = tuple(axis in axes for axis in range(len(complete)))
-            if pattern in law:
-                raise InputError(f"{key}: this pattern is listed twice. Keep one.")
-            law[pattern] = chance(grid, entry, pattern, key)
-        law[complete] = 1 - sum(law.values(), np.zeros(grid.shape))
-    if law[complete].min() < -1e-12 or law[complete].max() <= 1e-12:
-        raise InputError("missingness: the probabilities leave no complete cases. Lower them.")
-    law[complete] = np.maximum(law[complete], 0)
+        law = pattern_chances(grid, missingness)
+    if law[(False,) * len(grid.levels)].max() <= 1e-12:
+        raise InputError(NO_COMPLETE_CASES)
     return {d: law[d] for d in fewest_missing_first(law) if law[d].any()}

@@ -11,22 +11,22 @@ from rctimpute.simulation.laws import Design
 from rctimpute.simulation.population import Population
 
 
-def _factors(term: str) -> frozenset[str]:
-    """The same for every spelling, as of "t:x" and "I(x):t"."""
+def factors_of(term: str) -> frozenset[str]:
+    """A term's factors, which are the same however it is spelt, as for "t:x" and "I(x):t"."""
     plain = re.sub(r"I\((\w+)\)", r"\1", term.replace(" ", "").replace("^", "**"))
     return frozenset(plain.replace("np.", "").split(":"))
 
 
 def true_coefficients(design: Design, terms: Iterable[str]) -> list[float]:
-    """A term that the generating model lacks is 0."""
+    """Each term's coefficient in the design's `outcome`, or 0 if it has none there."""
     generating: dict[frozenset[str], float] = defaultdict(float)
     for term, value in design["outcome"].items():
-        generating[_factors(term)] += value
-    return [generating[_factors(term)] for term in terms]
+        generating[factors_of(term)] += value
+    return [generating[factors_of(term)] for term in terms]
 
 
 def true_values(design: Design, population: Population, model: Model) -> list[float]:
-    """In the order of `quantity_names`."""
+    """A table's true coefficients, and then its marginal effects."""
     truth = true_coefficients(design, model.terms)
     for group in np.moveaxis(model.membership, -1, 0):
         weights = {d: p.sum(axis=-1) * group for d, p in population.baseline.items()}

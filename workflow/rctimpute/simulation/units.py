@@ -1,23 +1,29 @@
-"""One simulated replication, written out unit by unit."""
+"""One simulated replication, written out with a row for each unit."""
+
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
 from rctimpute.counts import Ints, Pattern
-from rctimpute.simulation.variables import OUTCOME, TREATMENT
+from rctimpute.simulation.on_units.replication import Replication
+from rctimpute.simulation.variables import EVENT, OUTCOME, TREATMENT
 
 
-def unit_rows(full: dict[Pattern, Ints], covariates: list[str]) -> pd.DataFrame:
-    """From counts with axes (*covariates, arm, outcome). `NAME_full` is NAME before deletion."""
-    frames = []
-    for pattern, counts in full.items():
-        *values, arm, outcome = (
-            np.repeat(i.ravel(), counts.ravel()) for i in np.indices(counts.shape)
-        )
-        frame = pd.DataFrame({OUTCOME: outcome, TREATMENT: arm})
-        for name, value, missing in zip(covariates, values, pattern, strict=True):
-            frame[name] = pd.Series(pd.NA if missing else value, frame.index, dtype="Int64")
-        frames.append(
-            frame.assign(**{f"{x}_full": v for x, v in zip(covariates, values, strict=True)})
-        )
-    return pd.concat(frames, ignore_index=True)
+def as_rows(
+    trial: Replication, measured: Sequence[str], unmeasured: Sequence[str] = ()
+) -> pd.DataFrame:
+    """The outcome, the arm and the variables. `NAME_full` is NAME before deletion."""
+    named = {*measured, *unmeasured}
+    outcome = [name for name in (OUTCOME, EVENT) if name in trial.values.keys() - named]
+    others = [name for name in trial.values if name not in {*named, *outcome, TREATMENT}]
+    lost = trial.missing.get(OUTCOME, False)
+    seen = {name: np.where(lost, np.nan, trial.values[name]) for name in outcome}
+    seen |= {name: trial.seen(name) for name in (TREATMENT, *others, *measured)}
+    before = (*measured, *unmeasured, *(outcome if np.any(lost) else ()))
+    return pd.DataFrame(seen | {f"{x}_full": trial.values[x] for x in before}).convert_dtypes()
+
+
+def unit_rows(full: dict[Pattern, Ints], covariates: Sequence[str]) -> pd.DataFrame:
+    """The same, from counts with axes (*covariates, arm, outcome)."""
+    return as_rows(Replication.from_counts(full, covariates), covariates)

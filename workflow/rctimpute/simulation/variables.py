@@ -10,7 +10,7 @@ import numpy as np
 from rctimpute.counts import Floats
 from rctimpute.errors import InputError, suggestion
 
-TREATMENT, OUTCOME, EVENT = "t", "y", "event"
+TREATMENT, OUTCOME, EVENT, CLUSTER = "t", "y", "event", "cluster"
 Missing = Sequence[Any]
 """For each covariate, whether it is missing: one flag for all, or one for each unit."""
 _FACTOR = re.compile(r"missing\((?P<missing>\w+)\)|(?P<name>\w+)(?:\[(?P<level>\d+)\])?")

@@ -1,150 +1,154 @@
-"""Trials drawn unit by unit: covariates in order, the arm, what is missing, then the outcome."""
+"""Trials drawn unit by unit, in the order in which things happen in a trial."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from rctimpute.counts import Bools, Floats
-from rctimpute.errors import InputError
-from rctimpute.estimation.factors import Factor, read_factor
 from rctimpute.estimation.families import FAMILIES
 from rctimpute.simulation import laws
 from rctimpute.simulation.laws import Design
+from rctimpute.simulation.on_units.numbers import correlation_root, draw_number, least
+from rctimpute.simulation.on_units.randomization import randomize, scheme_of
 from rctimpute.simulation.on_units.replication import Replication
+from rctimpute.simulation.on_units.sample import Sample, draw_level
 from rctimpute.simulation.population import baseline_law
-from rctimpute.simulation.routes import why_no_baseline_table
-from rctimpute.simulation.variables import TREATMENT, Grid, Missing
-from rctimpute.units import Outcome
+from rctimpute.simulation.variables import CLUSTER, EVENT, OUTCOME, TREATMENT
 
-
-@dataclass(frozen=True)
-class Sample(Grid):
-    """Units in place of cells, with the variables that have been drawn so far."""
-
-    units: int = 0
-    positive: tuple[str, ...] = ()  # the numbers that are always above 0
-    values: dict[str, np.ndarray] = field(default_factory=dict)
-
-    @property
-    def shape(self) -> tuple[int, ...]:
-        return (self.units,)
-
-    def codes(self, name: str, key: str) -> np.ndarray:
-        return self.values[name]
-
-    def factor(self, factor: str, missing: Missing, key: str) -> Any:
-        if "(" not in factor or factor.startswith("missing("):
-            return super().factor(factor, missing, key)
-        try:
-            form = read_factor(factor)
-        except InputError:
-            form = Factor(factor)
-        if not form.function or form.role != "term" or self.size(form.name, key):
-            raise InputError(f"{key}: a number may enter as I(x**2), log(x) or sqrt(x), no more.")
-        return self.transformed(form, key)
-
-    def transformed(self, form: Factor, key: str) -> Floats:
-        is_polynomial = form.function in ("", "I") and form.power > 0 and form.power % 1 == 0
-        if not is_polynomial and form.name not in self.positive:
-            raise InputError(
-                f"{key}: {form.label} needs values above 0, and {form.name} is normal. "
-                "Give it `shape: lognormal`."
-            )
-        return form(self.values[form.name])
+Rng = np.random.Generator
 
 
 class Population:
     def __init__(self, design: Design) -> None:
         self.design, self.grid = design, laws.grid_of(design)
         self.family = FAMILIES[design["family"]]
-        self.own = {key: design.get(key, usual) for key, usual in self.family.drawn_with.items()}
-        described = zip(design["covariates"].items(), self.grid.levels, strict=True)
-        self.numbers = {name: law for (name, law), size in described if not size}
-        self.root = _correlation_root(self.numbers)
-        obstacle = why_no_baseline_table(design)
-        self.table = None if obstacle else baseline_law(design, self.grid)
-        if obstacle and (design.get("loglinear") or isinstance(design["missingness"], list)):
-            raise InputError(
-                f"`loglinear` and lists of patterns describe a table, but {obstacle}. Give each "
-                "covariate its chance, as in `missingness: {x1: {log_odds: {x2: 1}}}`, and "
-                "`loglinear: {}` if that is inherited."
-            )
+        listed = [(key, name) for key in laws.VARIABLE_KEYS for name in design.get(key, {})]
+        self.keys = {name: f"{key}.{name}" for key, name in listed}
+        self.laws = {name: laws.spelt_out(design[key][name])[0] for key, name in listed}
+        self.numbers = {x: law for x, law in self.laws.items() if not self.grid.size(x, x)}
+        self.of_cluster = {name for name, law in self.laws.items() if "per" in law}
+        self.least = {name: least(law) for name, law in self.numbers.items()}
+        if not self.family.estimates_dispersion:
+            self.least[OUTCOME] = 0
+        self.root = correlation_root(self.numbers, self.keys)
+        # Loglinear terms give the law of a whole table, and not of one covariate after another.
+        self.table = baseline_law(design, self.grid) if design.get("loglinear") else None
 
-    def baseline(self, n: int, rng: np.random.Generator) -> tuple[Sample, Bools]:
-        """The covariates and arms; and what is missing, with axes (covariate, unit)."""
+    def draw(self, n: int, rng: Rng, arm: int | None = None) -> Replication:
+        """One trial before deletion. With `arm`, everybody is given that arm."""
+        design, (sample, missing) = self.design, self.baseline(n, rng, arm)
+        predictor, given = self.outcome_law(sample, missing, rng)
+        sample.values[OUTCOME], event = self.family.draw(predictor, given, rng)
+        if event is not None:
+            sample.values[EVENT] = event
+        flags = {x: missing[axis] for axis, x in enumerate(self.laws) if missing[axis].any()}
+        if "missing_outcomes" in design:
+            law = design["missing_outcomes"]
+            flags[OUTCOME] = self._lost(sample, law, missing, "missing_outcomes", rng)
+        return Replication(sample.values, flags)
+
+    def baseline(self, n: int, rng: Rng, arm: int | None = None) -> tuple[Sample, list[Bools]]:
+        """All that comes before the outcome: the variables, and which units lack each of them."""
         grid, design = self.grid, self.design
-        positive = tuple(name for name, law in self.numbers.items() if _is_lognormal(law))
-        sample = Sample(grid.covariates, grid.levels, grid.arms, n, positive)
+        sample = Sample(grid.covariates, grid.levels, grid.arms, n, self.least)
+        if "clusters" in design:
+            # A larger trial than the design's, as for a true value, has more clusters of its size.
+            count = max(round(design["clusters"]["count"] * n / design.get("n", n)), 1)
+            sample.values[CLUSTER] = np.arange(n) * count // n
         if self.table:
-            joint = np.stack(list(self.table.values()))
-            cells = rng.choice(joint.size, n, p=joint.ravel() / joint.sum())
-            pattern, *codes = np.unravel_index(cells, joint.shape)
-            sample.values.update(zip((*grid.covariates, TREATMENT), codes, strict=True))
-            return sample, np.array(list(self.table))[pattern].T
+            return sample, self._from_table(sample, rng, arm)
 
-        normals = iter(self.root @ rng.standard_normal((len(self.numbers), n)))
-        for name, law in design["covariates"].items():
-            if name in self.numbers:
-                sample.values[name] = _number(sample, name, law, next(normals))
-            else:
-                sample.values[name] = _level(laws.category_chances(sample, name, law), n, rng)
-        sample.values[TREATMENT] = _level(laws.allocation(design), n, rng)
-        missing = np.zeros((len(grid.covariates), n), dtype=bool)
-        for axis, chance in laws.missing_chances(sample, design["missingness"], list(missing)):
-            missing[axis] = rng.random(n) < chance
-        return sample, missing
+        independent = rng.standard_normal((len(self.numbers), n))
+        for row, name in enumerate(self.numbers):
+            if name in self.of_cluster:
+                independent[row] = sample.by_cluster(independent[row])
+        normals = dict(zip(self.numbers, self.root @ independent, strict=True))
+        for name in (*design.get("unmeasured", {}), *design["covariates"]):
+            sample.values[name] = self._variable(sample, name, normals, rng)
+        sample.values[TREATMENT] = self._arms(sample, rng, arm)
+        for name in design.get("auxiliary", {}):
+            sample.values[name] = self._variable(sample, name, normals, rng)
+        return sample, self._missing(sample, rng)
 
-    def draw(self, n: int, rng: np.random.Generator) -> Replication:
+    def outcome_law(
+        self, sample: Sample, missing: list[Bools], rng: Rng
+    ) -> tuple[Floats, dict[str, Any]]:
+        """Each unit's linear predictor, with its random effects; and the family's own keys."""
         design = self.design
-        sample, missing = self.baseline(n, rng)
-        predictor = laws.outcome_predictor(design, sample, list(missing))
-        outcome = Outcome(design["family"], *self.family.draw(predictor, self.own, rng))
-        lost = laws.chance(
-            sample, design.get("missing_outcomes", 0), list(missing), "missing_outcomes"
-        )
-        covariates = np.array([sample.values[name] for name in sample.covariates], dtype=float)
-        arm = sample.values[TREATMENT]
-        return Replication(covariates, missing, arm, outcome, rng.random(n) < lost)
+        predictor = laws.outcome_predictor(design, sample, missing)
+        given = {
+            key: sample.amount(design.get(key, usual), key, rng)
+            for key, usual in self.family.drawn_with.items()
+        }
+        for name, sd in design.get("random_effects", {}).items():
+            predictor += rng.normal(0, sd, sample.size(name, "random_effects"))[sample.values[name]]
+        if icc := design.get("clusters", {}).get("icc"):
+            effect = sample.by_cluster(rng.standard_normal(sample.units))
+            if "residual_sd" in given:
+                predictor += np.sqrt(icc) * given["residual_sd"] * effect
+                given["residual_sd"] = np.sqrt(1 - icc) * given["residual_sd"]
+            else:
+                within = self._latent_variance(predictor, given)
+                predictor += np.sqrt(within * icc / (1 - icc)) * effect
+        return predictor, given
+
+    def _latent_variance(self, predictor: Floats, given: Mapping[str, Any]) -> float:
+        """The variance within a cluster, on the scale of the linear predictor."""
+        if "dispersion" in given:  # that of a lognormal with the counts' mean and variance
+            return np.log1p(1 / np.exp(predictor).mean() + given["dispersion"])
+        return np.pi**2 / (6 if self.family.holds == "times" else 3)  # Gumbel's, or the logistic's
+
+    def _variable(
+        self, sample: Sample, name: str, normals: Mapping[str, Floats], rng: Rng
+    ) -> np.ndarray:
+        law, key = self.laws[name], self.keys[name]
+        values: np.ndarray
+        if name in self.numbers:
+            values = draw_number(sample, law, normals[name], key, rng)
+        else:
+            values = draw_level(laws.category_chances(sample, name, law, key), sample.units, rng)
+        return sample.by_cluster(values) if name in self.of_cluster else values
+
+    def _arms(self, sample: Sample, rng: Rng, arm: int | None) -> np.ndarray:
+        return randomize(self.design, sample, rng) if arm is None else np.full(sample.units, arm)
+
+    def _missing(self, sample: Sample, rng: Rng) -> list[Bools]:
+        missingness = self.design["missingness"]
+        if not isinstance(missingness, Mapping):
+            chances = laws.pattern_chances(sample, missingness)
+            drawn = draw_level(np.stack(list(chances.values()), axis=-1), sample.units, rng)
+            return list(np.array(list(chances))[drawn].T)
+        missing = list(np.zeros((len(self.laws), sample.units), dtype=bool))
+        for axis, law, key in laws.missing_laws(sample, missingness):
+            lost = self._lost(sample, law, missing, key, rng)
+            whole = sample.covariates[axis] in self.of_cluster
+            missing[axis] = sample.by_cluster(lost) if whole else lost
+        return missing
+
+    def _lost(self, sample: Sample, law: Any, missing: list[Bools], key: str, rng: Rng) -> Bools:
+        """Who lacks a value: each unit by its own chance, or all in some number of clusters."""
+        if isinstance(law, Mapping) and "clusters" in law:
+            clusters = sample.values[CLUSTER]
+            share, count = law["clusters"] / self.design["clusters"]["count"], clusters[-1] + 1
+            return (rng.permutation(count) < round(share * count))[clusters]
+        return rng.random(sample.units) < laws.chance(sample, law, missing, key)
+
+    def _from_table(self, sample: Sample, rng: Rng, arm: int | None) -> list[Bools]:
+        """Draw the covariates, then the arm given them, then the pattern given both."""
+        assert self.table
+        n, joint = sample.units, np.stack(list(self.table.values()), axis=-1)
+        by_cell = joint.reshape(-1, *joint.shape[-2:])  # (cell of the covariates, arm, pattern)
+        cells = rng.choice(len(by_cell), n, p=by_cell.sum(axis=(1, 2)) / by_cell.sum())
+        codes = np.unravel_index(cells, sample.levels)
+        sample.values.update(zip(sample.covariates, codes, strict=True))
+        if arm is None and scheme_of(self.design) == "simple":
+            arms = draw_level(_shares(by_cell.sum(axis=2)[cells]), n, rng)
+        else:
+            arms = self._arms(sample, rng, arm)
+        sample.values[TREATMENT] = arms
+        return list(np.array(list(self.table))[draw_level(_shares(by_cell[cells, arms]), n, rng)].T)
 
 
-def _level(chances: Floats, n: int, rng: np.random.Generator) -> np.ndarray:
-    return (rng.random((n, 1)) > chances.cumsum(axis=-1)[..., :-1]).sum(axis=-1)
-
-
-def _is_lognormal(law: Mapping[str, Any]) -> bool:
-    return law.get("shape") == "lognormal"
-
-
-def _number(sample: Sample, name: str, law: Mapping[str, Any], normal: Floats) -> Floats:
-    mean, sd = law.get("mean", 0), law["sd"]
-    if _is_lognormal(law):
-        if isinstance(mean, Mapping) or mean <= 0:
-            raise InputError(f"covariates.{name}.mean: a lognormal needs one number above 0.")
-        variance = np.log1p((sd / mean) ** 2)
-        return mean * np.exp(np.sqrt(variance) * normal - variance / 2)
-    if isinstance(mean, Mapping):
-        laws.check_earlier(sample, name, (), mean)
-        mean = sample.predictor(mean, (), f"covariates.{name}.mean")
-    return mean + sd * normal
-
-
-def _correlation_root(numbers: Mapping[str, Mapping[str, Any]]) -> Floats:
-    """Of the normal variables behind the numbers."""
-    names, matrix = list(numbers), np.eye(len(numbers))
-    for place, (name, law) in enumerate(numbers.items()):
-        for other, value in law.get("correlation", {}).items():
-            if other not in names[:place]:
-                raise InputError(
-                    f"covariates.{name}.correlation: {other} is not a number listed before it. "
-                    "To depend on a category, write `mean: {Intercept: 0, x1: 0.5}`."
-                )
-            matrix[place, names.index(other)] = matrix[names.index(other), place] = value
-    try:
-        return np.linalg.cholesky(matrix).astype(float)
-    except np.linalg.LinAlgError:
-        raise InputError(
-            "covariates: no variables can have all these correlations at once. Move some towards "
-            "0, and mind that a pair that is not named has none."
-        ) from None
+def _shares(weights: Floats) -> Floats:
+    return weights / weights.sum(axis=-1, keepdims=True)
