@@ -117,7 +117,10 @@
 
 #block(width: 100%, inset: 10pt, fill: luma(244), breakable(40, {
   data.summary.lead
-  list(..data.summary.results.map(((contrast, found, spread)) => [#contrast: *#found*. #spread]))
+  for (sentence, results) in data.summary.results {
+    list(..results.map(((title, found, spread)) => [#title: *#found*. #spread]))
+    par(text(9pt, sentence))
+  }
   for verdict in data.summary.verdicts { par[_Sensitivity._ #verdict] }
 }))
 
@@ -149,18 +152,18 @@
 = Outcome and estimates
 #show-tables("outcomes")
 #show-figure(data.figures.forest.slice(0, 1))[
-  Estimates by each method, with 95% intervals. The dashed line is no effect.
+  Estimates by each method, with #data.level intervals. The dashed line is no effect.
   #if data.ratios [Ratios are on a logarithmic axis.]
-  #if data.doubtful [An open square marks a method that is for comparison only.]
   Section #context counter(heading).at(<methods>).first() describes the methods.
 ]
 #for file in data.figures.forest.slice(1) { show-figure((file,))[The same, for further effects.] }
 #show-tables("estimates")
+#text(8.5pt)[In these tables, n is the participants that a method uses, and any FMI is its fraction of missing information.]
 
 #if data.figures.grid.len() > 0 [= Sensitivity analysis]
 #for (file, spec) in data.figures.grid.zip(data.listed.grid) {
   show-figure((file,))[
-    The estimate and its 95% interval as the assumption about the missing values is moved.
+    The estimate and its #data.level interval as the assumption about the missing values is moved.
     The dashed line is no effect, and a diamond marks any tipping point.
   ]
   show-table(spec)

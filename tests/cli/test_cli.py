@@ -28,7 +28,7 @@ def test_csv_is_the_python_result_and_alone_on_standard_output(command):
     expected = rctimpute.analyze(
         worded_trial(), MODEL, treatment="arm", imputations=5, seed=7, marginal=True
     )
-    found = pd.read_csv(io.StringIO(out)).fillna({"restriction": ""})
+    found = pd.read_csv(io.StringIO(out)).fillna({"restriction": "", "role": ""})
     pd.testing.assert_frame_equal(found, expected.to_frame(), check_dtype=False)
     assert list(found)[:10] == "method restriction term estimate se ci_low ci_high df fmi n".split()  # noqa: SIM905
     assert status == 0
@@ -39,7 +39,7 @@ def test_the_other_formats(command):
     assert len(json.loads(command("--format", "json", "--method", "cca")[1])["estimates"]) == 6
     assert command("--format", "latex", "--method", "CCA")[1].count(r"\toprule") == 2
     text = command()[1]
-    assert text.count("MI-RY  ") == 4
+    assert text.count("\nMI-RY (") == 4
     assert max(map(len, text.splitlines())) <= 100
 
 
@@ -76,10 +76,10 @@ def test_the_public_names():
     }
 
 
-def test_the_recommended_rows_come_first_and_one_row_when_nothing_is_missing(command, tmp_path):
+def test_the_primary_row_comes_first_and_one_row_when_nothing_is_missing(command, tmp_path):
     lines = command()[1].splitlines()
-    assert lines[lines.index("Recommended:") + 1].startswith("MI-RY")
-    assert lines[lines.index("For comparison only:") + 1].startswith("MI-R ")
+    assert lines[lines.index("Primary") + 1].startswith("MI-RY (ICIN)")
+    assert lines[lines.index("For comparison") + 1].startswith("MI-R ")
     worded_trial().dropna().to_csv(tmp_path / "trial.csv", index=False)
     rows = [line for line in command()[1].splitlines() if line.startswith(("Any", "MI", "CCA"))]
     assert [row.split()[0] for row in rows] == ["Any", "Any"]  # the effect, and its interaction

@@ -19,14 +19,12 @@ def command(tmp_path, monkeypatch, capsys):
     return call
 
 
-def test_a_missing_glyph_is_said_once_and_the_json_has_no_background(
-    command, tmp_path, monkeypatch
-):
+def test_a_missing_glyph_is_said_once_and_the_json_has_no_summary(command, tmp_path, monkeypatch):
     monkeypatch.setattr(font_manager, "findSystemFonts", list)
     status, out, err = command("--report", "a/b.PDF", "--plot", "c.svg", "--format", "json")
     assert (status, err.count("Warning: No font")) == (0, 1)
     assert (tmp_path / "a/b.PDF").read_bytes().startswith(b"%PDF")
-    assert "background" not in json.loads(out)
+    assert "summary" not in json.loads(out)
 
 
 @pytest.mark.parametrize(

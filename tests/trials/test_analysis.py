@@ -52,7 +52,7 @@ def test_results_depend_on_neither_row_order_nor_other_methods():
     shuffled = worded_trial().sample(frac=1, random_state=1)
     alone = analyze(shuffled, methods="MI-NRY").to_frame()
     among = analyze().to_frame().query("method == 'MI-NRY'").reset_index(drop=True)
-    pd.testing.assert_frame_equal(alone, among)
+    pd.testing.assert_frame_equal(alone.drop(columns="role"), among.drop(columns="role"))
 
 
 def test_rows_without_outcome_or_arm_are_counted():
@@ -98,7 +98,8 @@ def test_separation_names_its_term_and_firth_cures_it():
 
 
 def test_warnings_come_only_where_they_apply():
-    assert analyze(methods=["MI-R", "CCA"]).warnings == []
+    assert analyze(imputations=100).warnings == []
+    assert analyze(methods=["MI-NRY", "CCA"], imputations=100).warnings == []
     assert "too small" in " ".join(analyze(methods="Reg-NRY").warnings)
     thin = analyze(worded_trial(60), methods="MI-R", imputation_model="saturated")
     assert "too thin" in " ".join(thin.warnings)

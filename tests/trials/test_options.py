@@ -13,6 +13,7 @@ from rctimpute.cli import build_parser
 from rctimpute.cli.arguments import flag, settle
 from rctimpute.files import ROOT
 from rctimpute.pipeline.schema import definition
+from rctimpute.pipeline.validation import SOURCE_KEYS
 from rctimpute.trials.options import Options, Sensitivity
 
 DECLARED = {each.name: each for each in fields(Options) if each.metadata}
@@ -43,7 +44,7 @@ def test_the_example_in_the_docstring_runs():
 
 def test_the_keys_of_the_config():
     keys = definition("trial")["properties"]
-    assert keys.keys() == {"title", "file", "dataset", "model", "treatment", *DECLARED}
+    assert keys.keys() == {*SOURCE_KEYS, "show_warnings", "model", "treatment", *DECLARED}
     assert keys["sensitivity"]["properties"].keys() == {each.name for each in fields(Sensitivity)}
     for name, key in keys.items():
         if "enum" in key:

@@ -136,12 +136,6 @@ def test_a_shift_reaches_an_arm_with_no_observed_event():
     assert moved == pytest.approx(by_term(all_events).loc["t", "estimate"], abs=0.4)
 
 
-def test_imputing_outcomes_in_clusters_is_warned_of():
-    data = with_dropout("continuous", 200).assign(ward=lambda d: d.index // 10)
-    found = analyze(data, "y ~ t", methods="MI-NRY", impute_outcome=True, cluster="ward")
-    assert "without a cluster effect" in " ".join(found.warnings)
-
-
 def test_leaving_out_many_outcomes_is_warned_of():
     data = trial("continuous")
     for lost, warned in ((30, False), (50, True)):

@@ -36,10 +36,10 @@ def test_each_family_is_drawn_on_its_own_scale(outcome, family, measure, scale):
     np.testing.assert_allclose(np.log(drawn) if scale == "log" else drawn, [0, 0, *fit])
 
 
-def test_recommended_methods_come_first_and_doubtful_ones_are_open():
+def test_the_primary_row_comes_first_and_those_for_comparison_are_open():
     (axes,) = analyze("score ~ arm + age", methods=["Reg-NRY", "CCA", "MI-NRY"]).plot().axes
     assert [label.get_text() for label in axes.get_yticklabels()] == [
-        *("Recommended", "MI-NRY (MAR)", "Others", "CCA", "For comparison only", "Reg-NRY")
+        *("Primary", "MI-NRY", "Supporting", "CCA", "For comparison", "Reg-NRY")
     ]
     is_open = [line.get_markerfacecolor() == "white" for line in lines(axes, "s")]
     assert is_open == [False, False, True]

@@ -39,7 +39,7 @@ CASES = {
     ),
     "clusters": (
         LINEAR, MI | {"cluster": "site", "degrees_of_freedom": "rubin"},
-        f"linear regression|CR2|20 clusters|no cluster effect|{CHAINED}|for a number|(MAR)",
+        f"linear regression|CR2|20 clusters|random cluster effect|{CHAINED}|for a number|(MAR)",
     ),
     "outcomes": (
         LINEAR,
@@ -53,7 +53,7 @@ CASES = {
     "a grid's own method": (
         LINEAR,
         {"methods": "CCA", "sensitivity": {"covariate": "age", "odds_ratios": [3]}},
-        f"{LEAST_SQUARES}|{CHAINED}|for a number|ICIN;|from 1 to 3|tipping|"
+        f"{LEAST_SQUARES}|{CHAINED}|for a number|(MAR)|from 1 to 3|tipping|"
         "complete cases|Student's",
     ),
     "survival": (
@@ -95,11 +95,16 @@ def test_the_numbers_and_references_are_the_runs():
     assert f"{data['score'].isna().sum()} with no outcome" in found[0]
     assert f"age for {kept['age'].isna().sum()}." in found[1]
     assert "seed 77" in found[2]
-    assert [entry.split(",")[0] for entry in references(found)] == ["Barnard", "Kamat", "Rubin"]
+    assert [entry.split(",")[0] for entry in references(found)] == [
+        "Barnard",
+        "Kamat",
+        "Rubin",
+        "Sadinle",
+    ]
 
 
 def test_a_model_that_differs_by_restriction_is_said_to():
     options = MI | {"restrictions": ["mar", "mar-onestep"], "bins": {"age": 4}}
     text = paragraphs(f"{BINARY} + age", options)[1]
     assert "of MI-NRY under MAR was a chain" in text
-    assert "of MI-NRY under MAR (one step) was a saturated" in text
+    assert "of MI-NRY under MAR, one step was a saturated" in text

@@ -34,7 +34,7 @@ def test_it_has_every_part_with_the_runs_numbers(tmp_path):
     ratio, low, high = np.exp(fit[["estimate", "ci_low", "ci_high"]].to_list())
     active = data[data["arm"] == "Active"]
     for piece in (
-        f"hazard ratio {ratio:.2f} (95% CI {low:.2f} to {high:.2f}",
+        f"Active against Placebo: {ratio:.2f} (95% CI {low:.2f} to {high:.2f}",
         "Left out: no arm",
         f"{active['age'].mean():.1f} ({active['age'].std():.1f})",
         f"{active['pain'].isna().sum()} ({active['pain'].isna().mean():.1%})",

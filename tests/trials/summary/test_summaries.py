@@ -15,9 +15,9 @@ from support.trials import gappy_trial, worded_trial
 ARMS = ["Placebo", "Active"]
 
 
-def background(data, model, **options):
+def summary(data, model, **options):
     found = rctimpute.analyze(data, model, treatment="arm", **{"imputations": 6} | options)
-    return found, found._findings.background
+    return found, found._findings.summary
 
 
 def by_arm(data):
@@ -26,7 +26,7 @@ def by_arm(data):
 
 def test_the_flow_and_the_baseline():
     data = gappy_trial()
-    _, found = background(data, "score ~ arm + pain + age", methods="CCA", cluster="site")
+    _, found = summary(data, "score ~ arm + pain + age", methods="CCA", cluster="site")
     groups = [*by_arm(data)[:2], data[data["arm"].isna()]]
     flow = found["flow"]
     assert flow["rows"] == list(map(len, groups))
@@ -64,12 +64,12 @@ def test_the_flow_and_the_baseline():
     ],
 )
 def test_the_histograms_are_of_the_completed_data(model, options):
-    analysis, found = background(
+    analysis, found = summary(
         gappy_trial(), model, methods="MI-NRY", restrictions="icin", **options
     )
     long = analysis.completed()
     before = long[long[".imp"] == 0]
-    histograms = found["runs"][0]["histograms"]
+    histograms = found["checks"][0]["histograms"]
     assert {h["name"] for h in histograms} == {
         name for name in model.replace("~", "+").split(" + ") if before[name].isna().any()
     }
@@ -91,26 +91,26 @@ def test_the_histograms_are_of_the_completed_data(model, options):
 @pytest.mark.parametrize("method", ["MI-RY", "MI-NRY"])
 def test_the_chains_are_those_that_ran(method, given, monkeypatch):
     sweep, seen = Sampler.sweep, []
-    monkeypatch.setattr(Sampler, "sweep", lambda s: seen.append(len(s.chances)) or sweep(s))
-    _, found = background(
+    monkeypatch.setattr(Sampler, "sweep", lambda s, *a: seen.append(len(s.chances)) or sweep(s, *a))
+    analysis, found = summary(
         gappy_trial(), "score ~ arm + age", methods=method, restrictions="mar",
         imputations=12, method_options={method: given},
     )  # fmt: skip
-    (run,) = found["runs"]
-    chains = run["chains"]
-    assert seen == [chains["number"]] * (chains["burn_in"] + chains["thin"] * 12 // seen[0])
+    (run,), (record,) = found["checks"], analysis._findings.runs
+    chains = record["sampling"]
+    assert seen == [chains["chains"]] * (chains["burn_in"] + chains["thin"] * 12 // seen[0])
     assert run["traces"][-1]["sweeps"] == list(range(chains["burn_in"] + 1, len(seen) + 1))
     assert 50 < np.mean(run["traces"][-1]["chains"]) < 70
 
 
 def test_with_nothing_to_impute_there_is_nothing_to_check():
-    _, found = background(worded_trial(), "died ~ arm", methods="MI-RY", restrictions="mar")
-    assert [(r["chains"], r["traces"], r["histograms"]) for r in found["runs"]] == [(None, [], [])]
+    _, found = summary(worded_trial(), "died ~ arm", methods="MI-RY", restrictions="mar")
+    assert found["checks"] == []
 
 
 def test_the_digest_is_of_the_file_or_else_of_the_values(tmp_path):
     def origin(data):
-        return background(data, "died ~ arm + age", methods="CCA", seed=9)[1]["origin"]
+        return summary(data, "died ~ arm + age", methods="CCA", seed=9)[1]["origin"]
 
     data, path = worded_trial(), tmp_path / "trial.csv"
     data.to_csv(path)
@@ -127,8 +127,8 @@ def test_the_digest_is_of_the_file_or_else_of_the_values(tmp_path):
 def test_what_is_stored_does_not_grow_with_the_trial():
     sizes = []
     for n in (400, 8000):
-        analysis, _ = background(gappy_trial(n), "score ~ arm + pain + age", methods="MI-NRY")
+        analysis, _ = summary(gappy_trial(n), "score ~ arm + pain + age", methods="MI-NRY")
         text = json.dumps(analysis._findings.as_json(), allow_nan=False)
-        assert Findings.from_json(json.loads(text)).background["arms"] == ARMS
+        assert Findings.from_json(json.loads(text)).arms == ARMS
         sizes.append(len(text))
     assert sizes[1] < 1.2 * sizes[0]

@@ -80,7 +80,7 @@ def _formatted(findings: Findings, kind: str) -> str:
     if kind == "csv":
         return csv_text(findings.estimates)
     if kind == "json":
-        shown = {key: value for key, value in findings.as_json().items() if key != "background"}
+        shown = {key: value for key, value in findings.as_json().items() if key != "summary"}
         return json.dumps(shown, indent=1, allow_nan=False) + "\n"
     if kind == "latex":
         return formats.to_latex_file(trial_tables.printed_tables(findings), "trial")

@@ -46,6 +46,11 @@ _SHRINKS = {
     "unsound_for": ("interaction",),
     "flaw": "ignoring the outcome shrinks interactions, odds ratios and hazard ratios",
 }
+_PARTLY: dict[str, Any] = {
+    "unsound_for": ("interaction",),
+    "flaw": "adjusting only for the values that were observed changes what an interaction, an odds "
+    "ratio or a hazard ratio estimates",
+}
 _OVERSURE = {
     "unsound_for": _BOTH,
     "flaw": "a single imputation from the outcome makes standard errors too small",
@@ -60,8 +65,8 @@ METHODS: dict[str, Method] = {
     "MI-NR": _kind("multiple.impute", "MI", "arm", **_MI, **_SHRINKS),
     "MI-RY": _kind("augmentation.impute", "MI", "none", **_MI, **_ADVISED, **_WEIGHTED),
     "MI-NRY": _kind("multiple.impute", "MI", "arm-outcome", **_MI, **_ADVISED),
-    "Mean-R": _kind("mean.impute", "Mean", "none"),
-    "Mean-NR": _kind("mean.impute", "Mean", "arm"),
+    "Mean-R": _kind("mean.impute", "Mean", "none", **_PARTLY),
+    "Mean-NR": _kind("mean.impute", "Mean", "arm", **_PARTLY),
     "Mean-NRY": _kind("mean.impute", "Mean", "arm-outcome", **_OVERSURE),
     "Reg-R": _kind("regression.impute", "Reg", "none", draws=True, **_SHRINKS),
     "Reg-NR": _kind("regression.impute", "Reg", "arm", draws=True, **_SHRINKS),
@@ -73,6 +78,7 @@ METHODS: dict[str, Method] = {
         on_units="on_units.indicator.expand",
         assumes_equal_missingness=True,
         recommended_for=("average",),
+        **_PARTLY,
     ),
     "Before-deletion": Method(
         "complete_cases.keep", "Benchmark", before_deletion=True, on_units=_KEEP

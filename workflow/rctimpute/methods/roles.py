@@ -19,14 +19,14 @@ Row = tuple[str, str]
 """A method and its restriction, which is "" if it uses none."""
 Case = Literal["complete", "dropout", "average", "conditional"]
 # The first that was asked for is primary.
-_PREFERRED: dict[Case, tuple[str, ...]] = {
+PREFERRED: dict[Case, tuple[str, ...]] = {
     "complete": ("CCA", "Indicator", "Mean-R"),
-    "dropout": ("MI-NRY", "MI-RY", "MI-NR", "MI-R"),
+    "dropout": ("MI-NRY", "MI-RY", "MI-NR", "MI-R", "CCA", "Indicator"),
     "average": ("Indicator", "Mean-R", "MI-RY", "MI-NRY"),
     "conditional": ("MI-RY", "MI-NRY", "CCA"),
 }
 # Adjusting for one more covariate changes the precision of these, and not what they estimate.
-_COLLAPSIBLE = (None, "rate ratio")
+COLLAPSIBLE = (None, "rate ratio")
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ def _aims(model: UnitModel, units: Units) -> dict[str, Aim | None]:
         if meaning.kind == "marginal":
             average = not (meaning.group and model.modifier in incomplete)
         else:
-            average = meaning.kind != "slope" and meaning.ratio in _COLLAPSIBLE and not modified
+            average = meaning.kind != "slope" and meaning.ratio in COLLAPSIBLE and not modified
         if meaning.kind != "other":
             found[name] = None if not incomplete else "average" if average else "interaction"
     return found
@@ -88,7 +88,7 @@ def _aims(model: UnitModel, units: Units) -> dict[str, Aim | None]:
 
 def _choose(case: Case, aim: Aim | None, rows: Sequence[Row]) -> Choice:
     """A supporting row differs from the primary one in its method or its restriction, not both."""
-    preferred = _PREFERRED[case]
+    preferred = PREFERRED[case]
 
     def rank(row: Row) -> tuple[bool, int, bool, int]:
         method = METHODS[row[0]]
@@ -97,11 +97,12 @@ def _choose(case: Case, aim: Aim | None, rows: Sequence[Row]) -> Choice:
         return aim in method.unsound_for, place, aim not in method.recommended_for, listed
 
     primary, *others = sorted(rows, key=rank)
+    single = next((name for name, restriction in others if not restriction), "")
     first = next((restriction for _, restriction in rows if restriction), "")
 
     def supports(name: str, restriction: str) -> bool:
         if not aim:  # Only the outcomes can be missing, so there is just one other analysis.
-            return case == "dropout" and name == "CCA"
+            return case == "dropout" and name == single
         return name == primary[0] or (
             aim in METHODS[name].recommended_for and restriction in (first, "")
         )

@@ -99,7 +99,7 @@ def table_4(data: pd.DataFrame, roles: Roles, seed: int, imputations: int) -> Fi
     warnings = [*_misfits(variables), *findings.warnings]
     if any("`" in warning for warning in warnings):
         warnings.append("Table 4 keeps the paper's options. Others can be set under `trials:`.")
-    return replace(findings, notes=notes, warnings=warnings, advice={})
+    return replace(findings, notes=notes, warnings=warnings, primary={})
 
 
 def _misfits(variables: pd.DataFrame) -> Iterator[str]:

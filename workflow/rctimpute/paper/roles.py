@@ -9,7 +9,7 @@ import yaml
 
 from rctimpute.errors import InputError, listing
 from rctimpute.reading.labels import find_column
-from rctimpute.trials.coding import roles as coding
+from rctimpute.trials.coding.parse import code
 
 ROWS = 612
 MODEL = "y ~ x1 + x2 + t"
@@ -33,7 +33,7 @@ def recode(data: pd.DataFrame, name: str, role: Role) -> np.ndarray:
     """1, 0 or NaN for each row. Every level that is neither a one nor missing is a zero."""
     try:
         column = data.iloc[:, find_column(role["column"], list(data.columns))]
-        coded = coding.code(role["column"], column, role.get("missing", []))
+        coded = code(role["column"], column, role.get("missing", []))
         ones = [coded.level(label, "ones") for label in role["ones"]]
         if len(set(ones)) == len(coded.keys):
             raise InputError(f"{listing(role['ones'])} are all of its levels. Leave one out.")

@@ -40,7 +40,7 @@ def number(value: float, digits: int = 3) -> str:
     """Rounded, with a real minus sign, and a dash for no value."""
     if not math.isfinite(value):
         return "–"
-    text = f"{value:.{digits}f}" if abs(value) < 1e6 else f"{value:.1e}"
+    text = f"{value:.{digits}f}" if abs(value) < 1e12 else f"{value:.3e}"
     return (text if float(text) else text.lstrip("-")).replace("-", "−")
 
 

@@ -1,186 +1,145 @@
-"""Which methods suit a trial, and what to beware of. Each kind of trouble gets one warning."""
+"""What the primary row estimates and assumes, and whether it can be relied on as it stands."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtrc
+from scipy.special import chdtri, ndtri
 
-from rctimpute.counts import Strata, missing_axes
-from rctimpute.errors import listing, plural
-from rctimpute.methods.dispatch import Run
-from rctimpute.methods.registry import METHODS, Aim
+from rctimpute.errors import listed, listing
+from rctimpute.methods.registry import METHODS
+from rctimpute.methods.roles import COLLAPSIBLE, PRIMARY, SUPPORTING, Row
 from rctimpute.option_names import option
-from rctimpute.trials.findings import COMPARISON, RECOMMENDED
+from rctimpute.trials.findings import run_name
 from rctimpute.trials.fit import Runner
-from rctimpute.trials.prepare import Trial
-from rctimpute.trials.summary.notes import nothing_missing
+from rctimpute.units import Meaning
 
-THIN = 10
-MOST_R_HAT, LEAST_ESS = 1.05, 100
-_WITHIN = {"none": "", "arm": " in their arm", "arm-outcome": " with their arm and outcome"}
+MOST_MC_ERROR = 0.1  # in standard errors, as is the next
+LEAST_GAP = 0.5
+_RANDOMIZED = (
+    "the treatment cannot change who lacks a covariate, as when covariates are recorded before "
+    "randomization"
+)
+_OF_COVARIATES = {
+    "Indicator": _RANDOMIZED,
+    "Mean-R": _RANDOMIZED,
+    "MI-RY": "its models are right, and that lacking a covariate is unrelated to the arm, the "
+    "outcome and {unseen}, given the other covariates",
+    "MI-NRY": "its imputation model is right, and that lacking a covariate is unrelated to "
+    "{unseen}, given the arm, the outcome and the other covariates",
+    "CCA": "the effect among the complete cases is the effect among all",
+}
+_UNSEEN = {"icin": "its own value (ICIN)"}
 
 
-def _aim(trial: Trial) -> Aim:
-    return "interaction" if trial.treatment_terms != trial.arm_terms else "average"
+def by_method(runner: Runner) -> dict[str, str]:
+    """ "recommended" for a primary method, and "comparison" for one that is only ever that."""
+    choices = [] if runner.nothing_missing else runner.choices.values()
+    found = {name: "comparison" for name in runner.options.methods if choices}
+    for name in {name for choice in choices for name, _ in choice.supporting}:
+        del found[name]
+    return found | {choice.primary[0]: "recommended" for choice in choices}
 
 
-def advice(runner: Runner) -> dict[str, str]:
-    trial, found = runner.trial, {}
-    aim, unequal, imputed = _aim(trial), _unequal_arms(trial), trial.units.outcome.missing.any()
-    for name in () if nothing_missing(trial) else runner.options.methods:
-        method = METHODS[name]
-        unsuited = (unequal and method.assumes_equal_missingness) or (
-            imputed and not method.multiple
-        )
-        if aim in method.unsound_for and trial.units.incomplete:
-            found[name] = COMPARISON
-        elif aim in method.recommended_for and not unsuited:
-            found[name] = RECOMMENDED
+def sentence(runner: Runner, term: str) -> str:
+    """What an effect's primary row estimates, and what it assumes."""
+    model, choice = runner.trial.model, runner.choices[term]
+    name, meaning = choice.primary[0], model.meanings[model.quantities.index(term)]
+    who = "The primary analysis" + f", {name}," * (not runner.nothing_missing)
+    text = f"{who} estimates {_estimand(meaning, runner)}."
+    if assumed := _assumptions(runner, choice.primary):
+        text += f" It assumes that {'; and that '.join(assumed)}."
+    if choice.aim in METHODS[name].unsound_for or (choice.aim and name not in _OF_COVARIATES):
+        text += " It is primary only because no method that suits this effect better was named."
+    return text
+
+
+def _estimand(meaning: Meaning, runner: Runner) -> str:
+    if meaning.kind == "marginal":
+        within = "the participants at one level of the modifier" if meaning.group else ""
+        return f"the treatment's effect, averaged over {within or 'all participants'}"
+    if meaning.kind == "interaction":
+        return "how the treatment's effect changes with a covariate"
+    if meaning.kind == "slope":
+        return "a covariate's slope within one arm, which is no comparison of arms"
+    if meaning.at_reference:
+        return "the treatment's effect where its modifiers are at their reference levels, or at 0"
+    if meaning.ratio not in COLLAPSIBLE and runner.trial.units.covariates:
+        return f"the {meaning.ratio} between participants who have the same covariates"
+    return f"the {meaning.ratio} between the arms" if meaning.ratio else "the average effect"
+
+
+def _assumptions(runner: Runner, row: Row) -> list[str]:
+    """What a row assumes of the missing covariates, and of the missing outcomes."""
+    (name, restriction), units, found = row, runner.trial.units, []
+    if units.incomplete and name in _OF_COVARIATES:
+        unseen = _UNSEEN.get(restriction, "any missing value (MAR)")
+        unseen = "its own value" if runner.restrictions_agree else unseen
+        found.append(_OF_COVARIATES[name].format(unseen=unseen))
+    if runner.lacks_outcomes:
+        multiple = METHODS[name].multiple
+        seen = " that were observed" * bool(units.incomplete and not multiple)
+        given = ["the arm", *[f"the covariates{seen}"] * bool(units.covariates)]
+        given += [column.name for column in units.auxiliaries if multiple]
+        found.append(f"outcomes are missing at random, given {listed(given)}")
     return found
 
 
-def on_the_data(runner: Runner) -> Iterator[str]:
-    trial, methods = runner.trial, runner.options.methods
-    if runner.options.firth and runner.se == "robust":
+def on_disagreement(runner: Runner, estimates: pd.DataFrame) -> Iterator[str]:
+    """A warning for each supporting row that is further from the primary one than by chance."""
+    apart: dict[tuple[Row, Row], dict[str, float]] = {}
+    chosen = estimates[estimates["role"].isin([PRIMARY, SUPPORTING]) & (estimates["se"] > 0)]
+    if runner.restrictions_agree:
+        chosen = chosen.drop_duplicates(["term", "method"])
+    critical = ndtri(1 - 0.025 / len(runner.choices))
+    for term, rows in chosen.groupby("term", sort=False):
+        if not (is_primary := (rows["role"] == PRIMARY).to_numpy()).any():
+            continue
+        first, noise = rows[is_primary].iloc[0], _noise(rows)
+        gaps = (rows["estimate"] - first["estimate"]).abs()
+        chance = critical * np.sqrt(noise + noise[is_primary].iloc[0])
+        for index in rows.index[(gaps > chance) & (gaps > LEAST_GAP * first["se"])]:
+            other = (str(rows.at[index, "method"]), str(rows.at[index, "restriction"]))
+            pair = runner.choices[str(term)].primary, other
+            apart.setdefault(pair, {})[str(term)] = gaps[index] / first["se"]
+    for (primary, other), by_term in apart.items():
+        own, others = _assumptions(runner, primary), _assumptions(runner, other)
+        names = [m if runner.restrictions_agree else run_name(m, r) for m, r in (primary, other)]
+        divide = (
+            f" {name} assumes that {'; and that '.join(only)}."
+            for name, these, those in zip(names, (own, others), (others, own), strict=True)
+            if (only := [text for text in these if text not in those])
+        )
         yield (
-            "Robust standard errors are too small for a level with no events, even with Firth's "
-            f"penalty. If there is one, give {option('se', 'model')}."
+            f"{names[1]} and the primary analysis disagree on {listing(by_term, 4)} by more than "
+            f"chance: by {'up to ' * (len(by_term) > 1)}{max(by_term.values()):.1f} standard "
+            f"errors.{''.join(divide)} Report both, and keep the primary analysis as planned."
         )
-    if trial.units.clusters is not None and trial.units.outcome.missing.any():
+
+
+def _noise(rows: pd.DataFrame) -> pd.Series:
+    """The variance that the missing values add to each row, beyond that of the full data.
+
+    Rows share the full data's error, so it cancels in a difference. What is left of two rows is
+    positively correlated, so the sum of these bounds the variance of their difference.
+    """
+    variance, seen = rows["se"] ** 2, (1 - rows["fmi"]).fillna(rows["n"] / rows["n"].max())
+    return variance - (variance * seen).min() + rows["mc_error"].fillna(0) ** 2
+
+
+def on_imputations(runner: Runner, estimates: pd.DataFrame) -> Iterator[str]:
+    """Says how many imputations would do, if another seed could move an estimate that counts."""
+    rows = estimates[estimates["role"].isin([PRIMARY, SUPPORTING])]
+    shares, now = (rows["mc_error"] / rows["se"]).fillna(0), runner.options.imputations
+    if shares.max() > MOST_MC_ERROR:
+        # The error is itself estimated from few imputations, so its upper limit is taken. Its
+        # square is never above 1 / imputations, so there is a number that always does.
+        needed = now * (shares.max() / MOST_MC_ERROR) ** 2 * (now - 1) / chdtri(now - 1, 0.95)
+        enough = min(10 * math.ceil(needed / 10), round(MOST_MC_ERROR**-2))
+        worst = rows.loc[shares.idxmax()]
         yield (
-            "Outcomes are imputed without a cluster effect, which makes the MI methods' standard "
-            "errors too small. Compare with the methods that leave those rows out."
-        )
-    if nothing_missing(trial):
-        yield "No covariate has a missing value, so every method gives the same fit."
-    if not trial.units.incomplete:
-        return
-    on_counts = [
-        METHODS[name].options.get("strata", "none")
-        for name in methods
-        if METHODS[name].draws
-        and not runner.problem.obstacle
-        and any(runner.problem.on_counts(Run(name, r)) for r in runner.options.restrictions)
-    ]
-    if on_counts:
-        yield from _thin(runner, on_counts)
-    pooling = [name for name in methods if METHODS[name].assumes_equal_missingness]
-    if pooling and (unequal := _unequal_arms(trial)):
-        yield (
-            f"{' '.join(unequal)} The methods {', '.join(pooling)} assume that it does not; "
-            "compare with the NR methods."
-        )
-    flawed: dict[str, list[str]] = {}
-    for name in (name for name in methods if _aim(trial) in METHODS[name].unsound_for):
-        flawed.setdefault(METHODS[name].flaw, []).append(name)
-    if flawed:
-        text = "; ".join(f"{flaw} ({', '.join(names)})" for flaw, names in flawed.items())
-        yield f"{text[0].upper()}{text[1:]}. Use these for comparison only."
-
-
-def _thin(runner: Runner, used: Sequence[Strata]) -> Iterator[str]:
-    counts, found = runner.problem.table.counts, []
-    if thin := sum(0 < n.sum() < THIN for n in counts.by_pattern.values()):
-        found.append(f"under {THIN} units are in {plural(thin, 'pattern')} of missingness")
-    finest = max(used, key=list(_WITHIN).index)
-    observed = counts.within(finest)
-    complete = observed[counts.complete_pattern]
-    unmatched = sum(
-        int((n * (complete.sum(axis=missing_axes(d), keepdims=True) == 0)).sum())
-        for d, n in observed.items()
-    )
-    if unmatched:
-        found.append(
-            f"for {plural(unmatched, 'unit')}, no complete case{_WITHIN[finest]} has the same "
-            "observed covariates"
-        )
-    if found:
-        yield (
-            f"The table is too thin in places for the saturated model: {', and '.join(found)}. "
-            "The prior weighs on those imputations, which shrinks coefficients if they are many. "
-            f"Compare with {option('imputation_model', 'chained')}."
-        )
-
-
-def _unequal_arms(trial: Trial) -> list[str]:
-    """Pearson's test of equal proportions, at 5% for all the incomplete covariates together."""
-    units, found = trial.units, []
-    sizes = np.bincount(units.arm.codes)
-    for column in (units.covariates[index] for index in units.incomplete):
-        overall, shares = (
-            column.missing.mean(),
-            np.bincount(units.arm.codes, column.missing) / sizes,
-        )
-        statistic = (sizes * (shares - overall) ** 2).sum() / (overall * (1 - overall))
-        p_value = chdtrc(len(sizes) - 1, statistic)
-        if p_value < 0.05 / len(units.incomplete):
-            by_arm = (f"{s:.1%} for {arm}" for s, arm in zip(shares, units.arm.labels, strict=True))
-            found.append(
-                f"Missingness in {column.name!r} differs by arm: {', '.join(by_arm)} "
-                f"(p = {p_value:.2g})."
-            )
-    return found
-
-
-def on_identification(pairs: Sequence[tuple[str, str]]) -> Iterator[str]:
-    distinct = [f"{first!r} on {second!r}" for first, second in dict.fromkeys(pairs)]
-    if distinct:
-        more = f" and {len(distinct) - 4} more" if len(distinct) > 4 else ""
-        yield (
-            "ICIN is not identified where covariates go missing together: too few units show how "
-            f"one depends on the other being missing ({', '.join(distinct[:4])}{more}). "
-            "It is taken not to, as under MAR. A sensitivity analysis shows whether that matters."
-        )
-
-
-def _methods(rows: pd.DataFrame, estimates: pd.DataFrame) -> str:
-    these = list(rows["method"].unique())
-    others = [name for name in estimates["method"].unique() if name not in these]
-    if len(these) > len(others) + 2:
-        return "any method" + (f" but {', '.join(others)}" if others else "")
-    return ", ".join(these)
-
-
-def on_the_fits(estimates: pd.DataFrame, runner: Runner) -> Iterator[str]:
-    lost, trial = estimates[estimates["estimate"].isna()], runner.trial
-    if len(lost):
-        about_treatment = lost["term"].isin([*trial.treatment_terms, *trial.model.effects])
-        parts = [
-            f"of {listing(rows['term'].unique(), 6)} by {_methods(rows, estimates)}"
-            for rows in (lost[about_treatment], lost[~about_treatment])
-            if len(rows)
-        ]
-        separates = not (runner.options.firth or runner.family.estimates_dispersion)
-        yield (
-            f"No finite estimate {', nor '.join(parts)}: some level has no unit, or repeats "
-            "another covariate"
-            + (", or all its outcomes are at one extreme (separation)" if separates else "")
-            + ". Merge levels or drop the term"
-            + (
-                f"; {option('firth')} cures separation."
-                if separates and runner.family.takes_firth
-                else "."
-            )
-            + ("" if about_treatment.any() else " The treatment's estimate stands.")
-        )
-    unbounded = estimates["estimate"].notna() & estimates[["ci_low", "ci_high"]].isna().any(axis=1)
-    if unbounded.any():
-        rows = estimates[unbounded]
-        yield (
-            f"No profile limit was found for {listing(rows['term'].unique())} by "
-            f"{_methods(rows, estimates)}. Give {option('interval', 'wald')}."
-        )
-    # Fewer imputations mean shorter chains, which need fewer draws and give noisier checks.
-    length = min(runner.options.imputations / 100, 1)
-    slow = estimates[
-        (estimates["r_hat"] > 1 + (MOST_R_HAT - 1) / length)
-        | (estimates["ess"] < LEAST_ESS * length)
-    ]
-    if len(slow):
-        longer = option("method_options", {slow["method"].iloc[0]: {"thin": 100}})
-        yield (
-            f"The sampler of {_methods(slow, estimates)} mixes slowly for "
-            f"{listing(slow['term'].unique(), 4)} (R-hat up to {slow['r_hat'].max():.2f}, "
-            f"effective sample size down to {slow['ess'].min():.0f}). Run it longer: {longer}."
+            f"With {now} imputations, the Monte Carlo error of {worst['term']!r} by "
+            f"{worst['method']} is {shares.max():.0%} of its standard error. To bring it under "
+            f"{MOST_MC_ERROR:.0%}, give {option('imputations', enough)}."
         )

@@ -1,24 +1,23 @@
 """Every method on one trial, gathered into findings."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from functools import partial
 from typing import Any
 
 import pandas as pd
 
-from rctimpute.completed import Completed
 from rctimpute.errors import MethodError
+from rctimpute.methods.completed_data import CompletedData
 from rctimpute.methods.registry import METHODS
-from rctimpute.trials import advice as cautions
-from rctimpute.trials.findings import SHIFTED, TILTED, Findings, run_name
+from rctimpute.trials import advice, warnings
+from rctimpute.trials.findings import LAST_COLUMNS, SHIFTED, TILTED, Findings, Run, run_name
 from rctimpute.trials.fit import Runner, Tick
 from rctimpute.trials.options import Options
 from rctimpute.trials.prepare import prepare
 from rctimpute.trials.sensitivity import Scan, shifting, tilting
-from rctimpute.trials.summary import notes as description
-from rctimpute.trials.witness import Witness
-from rctimpute.units import Filled
+from rctimpute.trials.summary import baseline, checks, notes
+from rctimpute.trials.summary.contents import Checks
 
 Progress = Callable[[float, str], None]
 """Is told the share of the work that is done, and what is running."""
@@ -28,7 +27,7 @@ Progress = Callable[[float, str], None]
 class _Job:
     method: str
     restriction: str
-    impute: Callable[[Tick], Completed | Filled]
+    impute: Callable[[Tick], CompletedData]
     position: dict[str, float] = field(default_factory=dict)  # on a scan's grid
 
     @property
@@ -36,80 +35,110 @@ class _Job:
         return 10 if METHODS[self.method].multiple else 1
 
 
+@dataclass
+class _Results:
+    frames: list[pd.DataFrame] = field(default_factory=list)
+    failures: dict[str, str] = field(default_factory=dict)
+    runs: dict[str, Run] = field(default_factory=dict)  # A grid counts once.
+    checks: list[Checks] = field(default_factory=list)
+
+
 def _jobs(runner: Runner, scans: list[Scan]) -> Iterator[_Job]:
-    """Methods and restrictions in the order of the paper's Table 4, and then the grids."""
-    methods, restrictions = runner.options.methods, runner.options.restrictions
-    runs = [(m, r) for r in restrictions for m in methods if METHODS[m].multiple]
-    for name, restriction in runs + [(m, "") for m in methods if not METHODS[m].multiple]:
+    for name, restriction in runner.rows:
         yield _Job(name, restriction, partial(runner.impute, name, restriction, None))
     for scan in scans:
         for point in scan.grid:
             yield _Job(scan.method, scan.label, partial(scan.impute, point), {scan.column: point})
 
 
-def _run_all(
-    runner: Runner, jobs: list[_Job], progress: Progress, witness: Witness
-) -> tuple[pd.DataFrame, dict[str, str], list[tuple[str, str]]]:
-    """The estimates, the reason for each failure, and the pairs that ICIN could not identify."""
-    frames, failures = [], {}
-    unidentified: list[tuple[str, str]] = []
-    done, total = 0, sum(job.cost for job in jobs)
+def _run_all(runner: Runner, jobs: list[_Job], progress: Progress) -> _Results:
+    found, done, total = _Results(), 0, sum(job.cost for job in jobs)
+    fitted: dict[tuple[Any, ...], tuple[pd.DataFrame, Run, Checks]] = {}
+    primary = {choice.primary for choice in runner.choices.values()}
 
     def tick(share: float) -> None:
         progress((done + 0.8 * share * job.cost) / total, name)
 
     for job in jobs:
-        name = run_name(job.method, job.restriction)
+        name, label = run_name(job.method, job.restriction), {"restriction": job.restriction}
+        key = (job.method, runner.same_as(job.restriction), *job.position.values())
         tick(0)
         try:
-            completed = job.impute(tick)
-            frame = runner.fit(job.method, completed)
+            if key not in fitted:
+                completed = job.impute(tick)
+                fitted[key] = (
+                    runner.fit(job.method, completed),
+                    checks.run(job.method, completed),
+                    checks.pictures(runner, job.method, job.restriction, completed),
+                )
+                found.checks += [fitted[key][2]] * (not job.position)
+            found.frames.append(fitted[key][0].assign(**label, **job.position))
+            if job.restriction != SHIFTED:  # whose data sets come from a run that is recorded
+                found.runs.setdefault(name, fitted[key][1] | label)
         except MethodError as error:
-            failures[name] = str(error)
-        else:
-            frames.append(frame.assign(restriction=job.restriction, **job.position))
-            witness.see(job.method, job.restriction, completed)
-            unidentified += completed.unidentified if isinstance(completed, Filled) else ()
+            found.failures[name] = str(error)
+            if (job.method, job.restriction) in primary:  # No other row may take its place.
+                found.frames.append(runner.fit(job.method, None).assign(**label))
         done += job.cost
-    if not frames:
-        reasons = (f"{name}: {reason}" for name, reason in failures.items())
+    if not fitted:
+        reasons = (f"{name}: {reason}" for name, reason in found.failures.items())
         raise MethodError("No method could be computed.\n" + "\n".join(reasons))
-    return pd.concat(frames, ignore_index=True), failures, unidentified
+    return found
+
+
+def _with_roles(estimates: pd.DataFrame, runner: Runner) -> pd.DataFrame:
+    estimates["role"] = [
+        runner.choices[term].role((method, restriction))
+        if term in runner.choices and (method, restriction) in runner.rows
+        else ""
+        for method, restriction, term in estimates[["method", "restriction", "term"]].to_numpy()
+    ]
+    return estimates[[*estimates.columns.drop(LAST_COLUMNS), *LAST_COLUMNS]]
 
 
 def gather(runner: Runner, progress: Progress = lambda *_: None) -> Findings:
-    trial, options = runner.trial, runner.options
+    """Run every method and every grid, and say what they found."""
+    trial, options, model = runner.trial, runner.options, runner.trial.model
     scans = [tilting(runner, options.sensitivity)] if options.sensitivity else []
     scans += [shifting(runner)] if options.outcome_shift else []
-    jobs, witness, advice = list(_jobs(runner, scans)), Witness(runner), cautions.advice(runner)
-    estimates, failures, unidentified = _run_all(runner, jobs, progress, witness)
-    summaries = {scan.label: scan.summary(estimates) for scan in scans}
+    summary = baseline.summarize(trial, options)  # now, before the file has time to change
+    found = _run_all(runner, list(_jobs(runner, scans)), progress)
+    summary["checks"] = checks.shown(found.checks, runner)
+    estimates = _with_roles(pd.concat(found.frames, ignore_index=True), runner)
+    grids, runs = {scan.label: scan.summary(estimates) for scan in scans}, [*found.runs.values()]
     return Findings(
         model=options.model,
         treatment=trial.arm.name,
-        effects=[*trial.treatment_terms, *trial.model.effects],
+        arms=list(trial.units.arm.labels),
+        effects=list(runner.choices),
+        meanings=dict(zip(model.quantities, map(asdict, model.meanings), strict=True)),
         imputations=int(options.imputations),
         firth=bool(options.firth),
         degrees_of_freedom=options.degrees_of_freedom,
         estimates=estimates,
-        patterns=description.patterns(trial),
-        notes=description.notes(runner),
+        patterns=notes.patterns(trial),
+        notes=notes.notes(runner),
         warnings=[
             *trial.warnings,
-            *cautions.on_the_data(runner),
-            *cautions.on_identification(unidentified),
-            *cautions.on_the_fits(estimates, runner),
+            *warnings.on_the_data(runner, runs),
+            *warnings.on_the_fits(runner, estimates, runs),
+            *advice.on_disagreement(runner, estimates),
+            *advice.on_imputations(runner, estimates),
         ],
-        failures=failures,
-        sensitivity=summaries.get(TILTED, {}),
-        outcome_shift=summaries.get(SHIFTED, {}),
+        failures=found.failures,
+        sensitivity=grids.get(TILTED, {}),
+        outcome_shift=grids.get(SHIFTED, {}),
         family=trial.units.outcome.family,
         imputation_model=runner.problem.imputation_model,
         se="cluster" if options.cluster else runner.se,
+        confidence=float(options.confidence),
         arm_terms=trial.arm_terms,
-        nothing_missing=description.nothing_missing(trial),
-        advice=advice,
-        background=witness.background(advice),
+        nothing_missing=runner.nothing_missing,
+        restrictions_agree=runner.restrictions_agree,
+        primary={term: advice.sentence(runner, term) for term in runner.choices},
+        advice=advice.by_method(runner),
+        runs=runs,
+        summary=summary,
     )
 
 

@@ -7,34 +7,36 @@ import numpy as np
 import pandas as pd
 
 from rctimpute.files import json_rows
-from rctimpute.trials.background import Background
+from rctimpute.trials.stored import upgraded
+from rctimpute.trials.summary.contents import Summary
+from rctimpute.units import Meaning
 
 COLUMNS = [
     *("method", "restriction", "term", "estimate", "se", "ci_low", "ci_high", "df", "fmi", "n"),
     *("p_value", "interval", "odds_ratio", "odds_ratio_low", "odds_ratio_high"),
     *("risk_ratio", "risk_ratio_low", "risk_ratio_high", "r_hat", "ess", "missingness_odds_ratio"),
 ]
-"""Every analysis has these. Other ratios, and `outcome_shift`, follow where they apply."""
+"""Every analysis starts with these. Other ratios and `outcome_shift` follow where they apply."""
+LAST_COLUMNS = ["role", "mc_error"]
 TILTED, SHIFTED = "tilted", "shifted"
-RECOMMENDED, COMPARISON = "recommended", "comparison"
-_NOT_FLOAT = {"method", "restriction", "term", "interval", "n"}
+Run = dict[str, Any]
+"""What a method did: the fields of its `Record`, with `method`, `restriction` and `function` as in
+the registry, and the worst `r_hat` and `ess` of its chains."""
 
 
 def run_name(method: str, restriction: str) -> str:
     return f"{method} ({restriction})" if restriction else method
 
 
-def ratio_column(ratio: str) -> str:
-    return ratio.replace(" ", "_")
-
-
 @dataclass(frozen=True)
 class Findings:
-    """A field with a default may be absent from stored findings, where the default was the rule."""
+    """The results of one analysis. Stored findings may lack the fields that have a default."""
 
     model: str
     treatment: str
+    arms: list[str]  # the control first
     effects: list[str]  # the terms that are about the treatment
+    meanings: dict[str, dict[str, Any]]  # by term, the fields of a `Meaning`
     imputations: int
     firth: bool
     degrees_of_freedom: str
@@ -49,14 +51,18 @@ class Findings:
     family: str = "binary"
     imputation_model: str = "saturated"
     se: str = "model"  # or "robust" or "cluster"
-    arm_terms: list[str] = field(default_factory=list)  # empty if `treatment` is the only one
+    confidence: float = 0.95
+    arm_terms: list[str] = field(default_factory=list)  # each arm's contrast with the control
     nothing_missing: bool = False
-    advice: dict[str, str] = field(default_factory=dict)  # RECOMMENDED or COMPARISON, by method
-    background: Background | None = None
+    restrictions_agree: bool = False  # as they must where at most one column is incomplete
+    # By effect, what its primary row estimates and assumes. Without it, rows have no roles.
+    primary: dict[str, str] = field(default_factory=dict)
+    advice: dict[str, str] = field(default_factory=dict)  # "recommended" or "comparison", by method
+    runs: list[Run] = field(default_factory=list)
+    summary: Summary | None = None
 
-    @property
-    def main_terms(self) -> list[str]:
-        return self.arm_terms or [self.treatment]
+    def meaning(self, term: str) -> Meaning:
+        return Meaning(**self.meanings[term])
 
     def rows(self, term: str, scan: str | None = None) -> pd.DataFrame:
         """A term's estimates by every method, or along the grid of TILTED or SHIFTED."""
@@ -66,16 +72,21 @@ class Findings:
 
     @property
     def has_effect(self) -> bool:
-        return any(self.rows(term)["estimate"].notna().any() for term in self.main_terms)
+        """Whether any method has a finite estimate for any arm."""
+        return any(self.rows(term)["estimate"].notna().any() for term in self.arm_terms)
 
     def as_json(self) -> dict[str, Any]:
-        """JSON has no infinity, so the degrees of freedom of a normal interval are null."""
+        """Plain data. JSON has no infinity, so a normal interval's degrees of freedom are null."""
         finite = self.estimates.replace([np.inf, -np.inf], np.nan)
         return vars(self) | {"estimates": json_rows(finite), "patterns": json_rows(self.patterns)}
 
     @classmethod
     def from_json(cls, value: dict[str, Any]) -> "Findings":
+        """The findings that `as_json` gave, in this release or an earlier one."""
         estimates = pd.DataFrame(value["estimates"])
-        estimates = estimates.astype({name: float for name in estimates if name not in _NOT_FLOAT})
+        estimates = estimates.astype(
+            dict.fromkeys(estimates.columns[estimates.isna().all()], float)
+        )
         estimates.loc[estimates["df"].isna() & estimates["estimate"].notna(), "df"] = np.inf
-        return cls(**value | {"estimates": estimates, "patterns": pd.DataFrame(value["patterns"])})
+        tables = {"estimates": estimates, "patterns": pd.DataFrame(value["patterns"])}
+        return cls(**(value if "meanings" in value else upgraded(value)) | tables)

@@ -175,9 +175,11 @@ class Options:
         events = [] if self.event is None else list(dict.fromkeys(_as_list(self.event)))
         self.event = events if len(events) > 1 else next(iter(events), None)
         if not (isinstance(self.confidence, Real) and 0.5 <= self.confidence < 1):
+            percent = isinstance(self.confidence, Real) and 50 <= self.confidence < 100
+            meant = round(self.confidence / 100, 10) if percent else 0.95
             raise InputError(
                 f"The confidence level must be at least 0.5 and below 1, not {self.confidence!r}. "
-                f"A 90% interval is {option('confidence', 0.9)}."
+                f"A {100 * meant:g}% interval is {option('confidence', meant)}."
             )
         for name, least, most in (("imputations", 2, MOST_IMPUTATIONS), ("seed", 0, 2**64)):
             value = getattr(self, name)

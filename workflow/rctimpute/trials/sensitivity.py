@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rctimpute.completed import Completed
 from rctimpute.counts import Floats
 from rctimpute.errors import InputError
 from rctimpute.estimation.families import family_of
 from rctimpute.imputation_models.chained import Tilt
+from rctimpute.methods.completed_data import CompletedData, CompletedUnits
 from rctimpute.methods.registry import METHODS
+from rctimpute.methods.roles import PREFERRED
 from rctimpute.option_names import option
 from rctimpute.sampling import stream
 from rctimpute.trials.coding.load import named
@@ -21,18 +22,19 @@ from rctimpute.trials.findings import SHIFTED, TILTED
 from rctimpute.trials.fit import Runner, Tick
 from rctimpute.trials.options import Sensitivity, choose
 from rctimpute.trials.prepare import Trial
-from rctimpute.units import Filled
 
 
 @dataclass(frozen=True)
 class Scan:
+    """One method, run at each point of a grid."""
+
     label: str  # which stands in the place of the restriction
     column: str  # which holds the grid
     grid: list[float]
     method: str
     term: str
     compares: str
-    impute: Callable[[float, Tick], Completed | Filled]
+    impute: Callable[[float, Tick], CompletedData]
 
     def summary(self, estimates: pd.DataFrame) -> dict[str, Any]:
         rows = estimates[
@@ -49,7 +51,7 @@ class Scan:
 
 
 def tilting(runner: Runner, plan: Sensitivity) -> Scan:
-    """A covariate's missingness depends on its own value."""
+    """The scan in which a covariate's missingness depends on its own value."""
     trial = runner.trial
     names = [column.name for column in trial.covariates]
     index = names.index(named(plan.covariate, names, option("sensitivity"), "covariates"))
@@ -92,7 +94,7 @@ def _direction(trial: Trial, index: int, level: Any) -> tuple[Floats | float, st
 
 
 def shifting(runner: Runner) -> Scan:
-    """One arm's missing outcomes differ from what MAR gives them."""
+    """The scan in which one arm's missing outcomes differ from what MAR gives them."""
     trial, options, outcome = runner.trial, runner.options, runner.trial.units.outcome
     ((level, grid),) = options.outcome_shift.items()
     arm = trial.arm.level(level, option("outcome_shift"))
@@ -102,16 +104,17 @@ def shifting(runner: Runner) -> Scan:
             f"No outcome is missing in the arm {trial.arm.labels[arm]!r}, so there is none to "
             f"shift. Name another arm, or leave out {option('outcome_shift')}."
         )
-    # The last that is advised, which of the paper's four is the one that assumes least.
-    multiple = [name for name in METHODS if name in options.methods and METHODS[name].multiple]
-    method = ([name for name in multiple if METHODS[name].recommended_for] or multiple)[-1]
-    under_mar = cache(lambda: runner.filled(method, options.restrictions[0]))
+    multiple = [name for name in options.methods if METHODS[name].multiple]
+    method = next(name for name in (*PREFERRED["dropout"], *multiple) if name in multiple)
+    under_mar = cache(lambda: runner.impute(method, options.restrictions[0]))
 
-    def impute(by: float, tick: Tick) -> Filled:
-        filled, rng = under_mar(), stream(options.seed, "shift", method)
+    def impute(by: float, tick: Tick) -> CompletedData:
+        rng = stream(options.seed, "shift", method)
+        filled = under_mar().by_unit(rng)
         assert filled.outcomes is not None
         shifted = family_of(outcome).shifted(filled.outcomes, by, filled.chances, rng)
-        return replace(filled, outcomes=np.where(moved, shifted, filled.outcomes))
+        outcomes = np.where(moved, shifted, filled.outcomes)
+        return CompletedUnits(under_mar().record, replace(filled, outcomes=outcomes))
 
     compares = (
         f"the {runner.family.shift} of the {moved.sum():,} imputed outcomes where "

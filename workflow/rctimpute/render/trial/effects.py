@@ -9,8 +9,7 @@ import pandas as pd
 
 from rctimpute.estimation.families import FAMILIES
 from rctimpute.render.table import number
-from rctimpute.render.trial.labels import RESTRICTION_NAMES, Scan, is_marginal, scans
-from rctimpute.trials.findings import Findings, run_name
+from rctimpute.trials.findings import SHIFTED, TILTED, Findings
 
 MOST_SHOWN = 12
 
@@ -18,62 +17,62 @@ MOST_SHOWN = 12
 @dataclass(frozen=True)
 class Effect:
     term: str
+    kind: str  # as in `Meaning`
     measure: str  # as in "hazard ratio"
     contrast: str  # as in "arm = Active against Placebo"
     is_ratio: bool  # and so is estimated as its logarithm
     digits: int
-    comparable: bool  # with the others of its measure, so that they can share an axis
+    ci: str  # as in "95% CI"
+
+    @property
+    def compares_arms(self) -> bool:
+        """Such effects can share an axis with the others of their measure."""
+        return self.kind in ("contrast", "marginal")
+
+    @property
+    def title(self) -> str:
+        return f"{capital(self.measure)} for {self.contrast}"
 
     def shown(self, estimates: Any) -> Any:
+        """Estimates on the scale on which they are reported."""
         return np.exp(np.clip(estimates, -700, 700)) if self.is_ratio else estimates
 
     def value(self, estimate: float) -> str:
         shown = float(self.shown(estimate))
-        tiny = self.is_ratio and shown < 10.0 ** (1 - self.digits)
-        return f"{shown:#.2g}" if tiny else number(shown, self.digits)
+        extreme = self.is_ratio and (shown < 10.0 ** (1 - self.digits) or shown > 1e4)
+        return f"{shown:#.2g}" if extreme else number(shown, self.digits)
 
     def interval(self, row: Any) -> str:
         return f"{self.value(row.ci_low)} to {self.value(row.ci_high)}"
 
 
-def effect_of(findings: Findings, term: str) -> Effect:
-    family, arms = FAMILIES[findings.family], _contrasts(findings)
-    ratio, comparable = family.ratio, True
-    if term in findings.main_terms:
-        measure, contrast = ratio or family.coefficient, arms[findings.main_terms.index(term)][1]
-        measure += " of a higher level" * (family.holds == "ordered levels")
-        if any(
-            e not in findings.main_terms and not is_marginal(findings, e) for e in findings.effects
-        ):
-            contrast += ", with its modifiers at their reference levels or at 0"
-    elif is_marginal(findings, term):
-        kind = next(kind for kind in family.marginal if term.startswith(kind))
-        ratio, rest = kind if kind.startswith("log ") else None, term.removeprefix(kind)
-        mark, contrast = next(
-            ((mark, text) for mark, text in arms if f"{rest} | ".startswith(f"{mark} | ")), arms[0]
-        )
-        group = rest.removeprefix(mark).removeprefix(" | ")
-        measure = f"marginal {kind.removeprefix('log ')}"
-        contrast += f", where {group}" if group else ""
-    elif term in findings.effects:
+def effect_of(findings: Findings, term: str, logs: bool = False) -> Effect:
+    """How a term is described. With `logs`, a ratio is given as its logarithm."""
+    meaning = findings.meaning(term)
+    ratio, measure = meaning.ratio, meaning.ratio or meaning.measure
+    arm = f"{findings.treatment} = {findings.arms[meaning.arm or 0]}"
+    contrast = f"{arm} against {findings.arms[0]}"
+    if meaning.kind == "contrast":
+        measure += " of a higher level" * (FAMILIES[findings.family].holds == "ordered levels")
+        contrast += ", with its modifiers at their reference levels or at 0" * meaning.at_reference
+    elif meaning.kind == "marginal":
+        contrast += f", where {meaning.group}" * bool(meaning.group)
+    elif meaning.kind == "interaction":
         measure = f"ratio of {ratio}s" if ratio else "difference between effects"
-        contrast, comparable = f"Interaction {term}", False
+        contrast = f"the interaction {term}"
+    elif meaning.kind == "slope":
+        measure, contrast = ratio or "slope", f"{meaning.covariates} within {arm}"
     else:
-        measure, contrast, comparable = ratio or "coefficient", term, False
-    se = findings.rows(term)["se"]
-    digits = max(decimals(se, 2), 2) if ratio else decimals(se, 3)
-    return Effect(term, measure, contrast, bool(ratio), digits, comparable)
+        contrast = term
+    measure = "marginal " * (meaning.kind == "marginal") + "log " * bool(ratio and logs) + measure
+    se, is_ratio = findings.rows(term)["se"], bool(ratio) and not logs
+    digits = max(decimals(se, 2), 2) if is_ratio else decimals(se, 3)
+    return Effect(term, meaning.kind, measure, contrast, is_ratio, digits, f"{level(findings)} CI")
 
 
-def _contrasts(findings: Findings) -> list[tuple[str, str]]:
-    """For each arm but the control, how a marginal effect's name marks it, and its description."""
-    if findings.background is None:
-        return [(term.removeprefix(findings.treatment), term) for term in findings.main_terms]
-    control, *others = findings.background["arms"]
-    return [
-        (f"[{arm}]" * (len(others) > 1), f"{findings.treatment} = {arm} against {control}")
-        for arm in others
-    ]
+def level(findings: Findings) -> str:
+    """The confidence level, as in "97.5%"."""
+    return f"{100 * findings.confidence:g}%"
 
 
 def decimals(spreads: pd.Series, figures: int) -> int:
@@ -85,24 +84,63 @@ def decimals(spreads: pd.Series, figures: int) -> int:
 
 
 def shown_effects(findings: Findings) -> tuple[list[Effect], list[Effect]]:
-    """Those that get a panel, and the rest. Every arm has one, and interactions are the last to."""
+    """The effects that get a panel, and the rest. Every arm has one, and interactions come last."""
     effects = [effect_of(findings, term) for term in findings.effects]
-    ranked = sorted(effects, key=lambda effect: not effect.comparable)
+    ranked = sorted(effects, key=lambda effect: not effect.compares_arms)
     # Marginal effects come in pairs, and half of one is not shown.
-    odd = len(findings.main_terms) % 2
-    chosen = ranked[: max(MOST_SHOWN + odd, len(findings.main_terms))]
+    odd = len(findings.arm_terms) % 2
+    chosen = ranked[: max(MOST_SHOWN + odd, len(findings.arm_terms))]
     return [e for e in effects if e in chosen], [e for e in effects if e not in chosen]
-
-
-def shown_scans(findings: Findings) -> list[tuple[Scan, Effect]]:
-    found = scans(findings, lambda term: int(effect_of(findings, term).is_ratio))
-    return [(scan, effect_of(findings, scan.term)) for scan in found]
-
-
-def run_label(method: str, restriction: str) -> str:
-    name = RESTRICTION_NAMES.get(restriction, "")
-    return run_name(method, name.replace(" (", ", ").removesuffix(")"))
 
 
 def capital(text: str) -> str:
     return text[:1].upper() + text[1:]
+
+
+@dataclass(frozen=True)
+class Scan:
+    """A sensitivity analysis or a shift of outcomes, ready to be shown."""
+
+    rows: pd.DataFrame
+    column: str  # the grid
+    log: bool
+    heading: str
+    axis: str
+    method: str
+    effect: Effect
+    tipping_points: list[float]
+    verdict: str
+
+    @property
+    def span(self) -> str:
+        grid = self.rows[self.column]
+        return f"from {grid.min():.3g} to {grid.max():.3g}".replace(" -", " −")
+
+
+def scans(findings: Findings, logs: bool = False) -> list[Scan]:
+    """The scans that were asked for, each with its verdict on a tipping point."""
+    kinds = (
+        (findings.sensitivity, TILTED, "missingness_odds_ratio", "Missingness OR",
+         "odds ratio of {} (1 is ICIN)", "a missingness odds ratio"),
+        (findings.outcome_shift, SHIFTED, "outcome_shift", "Shift",
+         "shift in {} (0 is MAR)", "a shift"),
+    )  # fmt: skip
+    found = []
+    for plan, label, column, heading, axis, unit in (kind for kind in kinds if kind[0]):
+        rows, points = findings.rows(plan["term"], label), plan["tipping_points"]
+        rows = rows if column in rows else rows.assign(**{column: 0.0})
+        effect = effect_of(findings, plan["term"], logs)
+        asked, none = plan["grid_size"], int(effect.is_ratio)
+        lost = asked - len(rows.dropna(subset=["ci_low", "ci_high"]))
+        if points:
+            listed = " and ".join(f"{point:.3g}" for point in points)
+            verdict = f"Tipping point: the interval gains or loses {none} at {unit} of {listed}."
+        elif lost:
+            verdict = f"Tipping point not determined: {lost} of {asked} fits gave no interval."
+        else:
+            verdict = (
+                f"No tipping point: within this range, the interval neither gains nor loses {none}."
+            )
+        described = (heading, axis.format(plan["compares"]), plan["method"], effect)
+        found.append(Scan(rows, column, label == TILTED, *described, points, verdict))
+    return found

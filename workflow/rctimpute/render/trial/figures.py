@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -13,12 +14,13 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from rctimpute.methods.registry import METHODS
+from rctimpute.methods.roles import COMPARISON, PRIMARY
 from rctimpute.render import sheet, style
 from rctimpute.render.lettering import Lettering, lettering
 from rctimpute.render.sheet import Band, Place, fitted, height_of, width_of
-from rctimpute.render.trial.effects import Effect, capital, run_label, shown_effects, shown_scans
-from rctimpute.render.trial.labels import Scan, advised_rows
-from rctimpute.trials.findings import COMPARISON, Findings
+from rctimpute.render.trial.effects import Effect, Scan, capital, scans, shown_effects
+from rctimpute.render.trial.rows import grouped_rows, records, run_label, shown_rows
+from rctimpute.trials.findings import Findings
 
 _ROW, _MARGIN, _GAP, _FOOT = 0.155, 0.08, 0.3, 0.48
 _SMALL = 7.5
@@ -28,8 +30,8 @@ _TICKS = ((1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,))
 
 def figure_lettering(findings: Findings) -> Lettering:
     labels = [effect.contrast for effect in shown_effects(findings)[0]]
-    labels += [scan.axis + effect.contrast for scan, effect in shown_scans(findings)]
-    return lettering("".join([*labels, _outcome(findings)]))
+    labels += [scan.axis + scan.effect.contrast for scan in scans(findings)]
+    return lettering("".join([*labels, _outcome(findings), *sentences(findings)]))
 
 
 @style.styled
@@ -37,19 +39,24 @@ def trial_figure(findings: Findings) -> Figure:
     """A forest plot for each term that is about the treatment, and below them any grid."""
     letters, unshown = figure_lettering(findings), shown_effects(findings)[1]
     sheet.use(letters)
-    notes = [_outcome(findings), letters.notice]
+    notes = [*sentences(findings), _outcome(findings), letters.notice]
     if unshown:
         notes.append(f"{len(unshown)} more terms are not drawn. The tables have them.")
     footer = [_note(letters.legible(note)) for note in notes if note]
     return sheet.stack([*forests(findings, letters), *grids(findings, letters), *footer])
 
 
+def sentences(findings: Findings) -> list[str]:
+    """What the primary rows that are drawn estimate and assume, each said once."""
+    return [*{findings.primary.get(effect.term, ""): None for effect in shown_effects(findings)[0]}]
+
+
 def _outcome(findings: Findings) -> str:
-    return f"Outcome: {findings.background['outcome']}." if findings.background else ""
+    return f"Outcome: {findings.summary['outcome']}." if findings.summary else ""
 
 
 def _note(text: str) -> Band:
-    wrapped = fitted(text, style.WIDTH - 2 * _MARGIN)
+    wrapped = fitted(text, style.WIDTH - 2 * _MARGIN, lines=8)
     return Band(
         height_of(wrapped) + 0.05, lambda page: page.write(_MARGIN, 0, wrapped, size=_SMALL)
     )
@@ -60,31 +67,39 @@ def forests(findings: Findings, letters: Lettering) -> list[Band]:
         replace(effect, contrast=letters.legible(effect.contrast))
         for effect in shown_effects(findings)[0]
     ]
-    return [_forests(findings, line, effects) for line in _lines(effects)]
+    return [_forests(findings, line, effects) for line in _lines(findings, effects)]
 
 
-def _lines(effects: list[Effect]) -> Iterator[list[Effect]]:
-    """Two abreast if there are over two, with coefficients and marginal effects kept apart."""
-    for marginal in (False, True):
-        own = [effect for effect in effects if effect.measure.startswith("marginal") == marginal]
+def _lines(findings: Findings, effects: list[Effect]) -> Iterator[list[Effect]]:
+    """The effects, line by line. If there are over two, those with the same rows stand in pairs."""
+
+    def rows(effect: Effect) -> tuple[bool, list[str]]:
+        return effect.kind == "marginal", list(map(_name, _entries(findings, effect.term)))
+
+    for _, alike in groupby(effects, rows):
+        own = list(alike)
         alone = len(own) if len(effects) <= 2 else len(own) % 2
         yield from ([effect] for effect in own[:alone])
         yield from (own[first : first + 2] for first in range(alone, len(own), 2))
 
 
 def _entries(findings: Findings, term: str) -> list[Any]:
-    """Each group's title, if it has one, and then its rows."""
+    """The lines of a forest plot: each group's title, if it has one, and then its rows."""
     return [
         entry
-        for title, rows in advised_rows(findings, term)
-        for entry in [title.removesuffix(":")] * bool(title) + list(rows.itertuples())
+        for title, rows in grouped_rows(findings, term)
+        for entry in [title] * bool(title) + records(rows)
     ]
 
 
 def _name(entry: Any) -> str:
     if isinstance(entry, str):
         return entry
-    return "Any method" if entry.method == "Any" else run_label(entry.method, entry.restriction)
+    return run_label(entry.method, entry.restriction)
+
+
+def _heading(effect: Effect) -> str:
+    return capital(effect.contrast) if effect.kind == "interaction" else effect.contrast
 
 
 def _values(effect: Effect, entry: Any) -> str:
@@ -101,19 +116,23 @@ def _forests(findings: Findings, line: list[Effect], everyone: list[Effect]) -> 
     right = _MARGIN + 0.12 + max([0, *(width_of(text, _SMALL) for text in values)])
     width = (style.WIDTH - left - right - _GAP * (len(line) - 1)) / len(line)
     room = width + right - _MARGIN if len(line) == 1 else width + 0.1
-    titles = [fitted(effect.contrast, room, weight="bold") for effect in line]
+    titles = [fitted(_heading(effect), room, weight="bold") for effect in line]
     top, height = height_of(*titles) + 0.14, _ROW * (len(names) + 0.4)
 
     def draw(page: Place) -> None:
         for index, (effect, own, title) in enumerate(zip(line, entries, titles, strict=True)):
             axes = page.axes(left + index * (width + _GAP), top, width, height)
-            peers = [e for e in everyone if e.comparable and e.measure == effect.measure]
-            rows = pd.concat([findings.rows(e.term) for e in peers or [effect]])
+            peers = [
+                e
+                for e in everyone
+                if effect.compares_arms and (e.kind, e.measure) == (effect.kind, effect.measure)
+            ]
+            rows = pd.concat([shown_rows(findings, e.term) for e in peers or [effect]])
             limits = _limits(effect, rows)
             _scale(axes.xaxis, effect, limits, round(width / 0.38))
-            _forest(axes, effect, own, limits, findings)
+            _forest(axes, effect, own, limits)
             axes.set_title(title, loc="left", weight="bold", pad=4)
-            axes.set_xlabel(f"{capital(effect.measure)} (95% CI)")
+            axes.set_xlabel(f"{capital(effect.measure)} ({effect.ci})")
             axes.set_yticks([])
             if not index:
                 _label_rows(axes, own, left - _MARGIN)
@@ -139,9 +158,7 @@ def _colour(method: str) -> str:
     return style.colour(method) if method in METHODS else style.BLUE
 
 
-def _forest(
-    axes: Axes, effect: Effect, entries: list[Any], limits: tuple[float, float], findings: Findings
-) -> None:
+def _forest(axes: Axes, effect: Effect, entries: list[Any], limits: tuple[float, float]) -> None:
     axes.axvline(effect.shown(0), **style.REFERENCE)
     for position, row in enumerate(entries):
         if isinstance(row, str):
@@ -150,16 +167,17 @@ def _forest(
             place = axes.get_yaxis_transform()
             axes.text(0.02, position, "no estimate", va="center", transform=place, size=_SMALL)
             continue
-        colour, doubtful = _colour(row.method), findings.advice.get(row.method) == COMPARISON
+        colour, role = _colour(row.method), getattr(row, "role", "")
+        weight = {PRIMARY: 2.0, COMPARISON: 0.8}.get(role, 1.3)
         # A limit that was not found lies beyond the axis.
         low, high = np.nan_to_num(row.ci_low, nan=-np.inf), np.nan_to_num(row.ci_high, nan=np.inf)
         ends = effect.shown(np.clip([low, high], *limits))
-        axes.plot(ends, [position] * 2, color=colour, linewidth=0.8 if doubtful else 1.3)
+        axes.plot(ends, [position] * 2, color=colour, linewidth=weight)
         for end, beyond, arrow in zip(ends, (low < limits[0], high > limits[1]), "<>", strict=True):
             if beyond:
                 axes.plot(end, position, arrow, color=colour, markersize=3, clip_on=False)
-        face = "white" if doubtful else colour
-        axes.plot(effect.shown(row.estimate), position, "s", color=colour, markerfacecolor=face)
+        look = {"mfc": "white" if role == COMPARISON else colour, "ms": 6 if role == PRIMARY else 4}
+        axes.plot(effect.shown(row.estimate), position, "s", color=colour, **look)
     axes.set_ylim(len(entries) - 0.3, -0.7)
     axes.tick_params(axis="y", length=0)
     axes.spines["left"].set_visible(False)
@@ -167,7 +185,7 @@ def _forest(
 
 
 def _limits(effect: Effect, rows: pd.DataFrame) -> tuple[float, float]:
-    """On the scale of the estimates. They take in every estimate, and no effect."""
+    """An axis's ends, on the scale of the estimates. They span every estimate, and no effect."""
     points = np.append(rows["estimate"].dropna(), 0)
     ends = rows[["ci_low", "ci_high"]].to_numpy(dtype=float)
     lengths = np.diff(ends).ravel()
@@ -203,13 +221,13 @@ def _round_ratios(low: float, high: float, most: int) -> list[float]:
 
 
 def grids(findings: Findings, letters: Lettering) -> list[Band]:
-    return [_grid(scan, effect, letters) for scan, effect in shown_scans(findings)]
+    return [_grid(scan, scan.effect, letters) for scan in scans(findings)]
 
 
 def _grid(scan: Scan, effect: Effect, letters: Lettering) -> Band:
     left, height = 0.85, 1.75
     width = style.WIDTH - left - 0.2
-    title = fitted(letters.legible(f"{effect.contrast}, by {scan.method}"), width, weight="bold")
+    title = fitted(letters.legible(f"{_heading(effect)}, by {scan.method}"), width, weight="bold")
     verdict, label = fitted(scan.verdict, width), fitted(letters.legible(capital(scan.axis)), width)
     top = height_of(title) + height_of(verdict) + 0.22
 
@@ -220,7 +238,7 @@ def _grid(scan: Scan, effect: Effect, letters: Lettering) -> Band:
         _curve(axes, scan, effect)
         axes.set_title(verdict, loc="left", pad=7)
         axes.set_xlabel(label)
-        axes.set_ylabel(fitted(f"{capital(effect.measure)} (95% CI)", height + 0.2))
+        axes.set_ylabel(fitted(f"{capital(effect.measure)} ({effect.ci})", height + 0.2))
 
     return Band(top + height + _FOOT - sheet.LINE + height_of(label), draw)
 

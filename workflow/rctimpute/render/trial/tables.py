@@ -1,26 +1,28 @@
-"""A trial's findings as tables."""
+"""A trial's findings as tables, for the terminal, a notebook, LaTeX and the report alike."""
 
-import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from rctimpute.estimation.families import FAMILIES
+from rctimpute.methods.roles import COMPARISON
 from rctimpute.render.formats import to_text, wrap
-from rctimpute.render.table import Section, Table, interval, number
-from rctimpute.render.trial.labels import (
-    RESTRICTION_NAMES,
-    Scan,
-    advised_rows,
-    describe_term,
-    scans,
+from rctimpute.render.table import Section, Table, number
+from rctimpute.render.trial.effects import Effect, Scan, capital, decimals, effect_of, scans
+from rctimpute.render.trial.rows import (
+    TITLES,
+    by_interval,
+    grouped_rows,
+    records,
+    run_label,
+    shown_rows,
 )
-from rctimpute.trials.findings import Findings, ratio_column, run_name
+from rctimpute.trials.findings import Findings
 
 MOST_PATTERNS = 12
+MOST_COMPARED = 24  # rows for comparison that a screen takes, over all the effects
 _DEGREES = {"rubin": "Rubin's (1987)", "barnard-rubin": "Barnard and Rubin's"}
 _ERRORS = {
     "robust": "Standard errors are robust.",
@@ -29,123 +31,112 @@ _ERRORS = {
 }
 
 
-def _optional(value: float, digits: int) -> str:
-    return number(value, digits) if np.isfinite(value) else ""
+def p_value(value: float) -> str:
+    return "<0.001" if value < 0.001 else number(value)
 
 
-def _digits(rows: pd.DataFrame) -> int:
-    """Three decimals, but at least three figures of a standard error and at most four."""
-    se = rows["se"].median() if rows["se"].notna().any() else 0
-    if not se > 0:
-        return 3
-    leading = math.floor(math.log10(se))
-    return min(max(3, 2 - leading), max(3 - leading, 0), 10)
-
-
-def _result_columns(findings: Findings, rows: pd.DataFrame) -> dict[str, Callable[[Any], str]]:
-    digits = _digits(rows)
+def _columns(effect: Effect, rows: pd.DataFrame) -> dict[str, Callable[[Any], str]]:
+    """Each column's heading, and what writes a row's cell in it."""
+    digits = decimals(rows["se"], 3)
+    name = capital(effect.measure) if effect.is_ratio and len(effect.measure) < 14 else "Estimate"
     columns: dict[str, Callable[[Any], str]] = {
-        "Estimate": lambda r: number(r.estimate, digits),
-        "SE": lambda r: number(r.se, digits),
-        "95% CI": lambda r: interval(r.ci_low, r.ci_high, digits),
+        name: lambda r: effect.value(r.estimate),
+        effect.ci: lambda r: "–" if np.isnan(r.estimate) else effect.interval(r),
+        "p": lambda r: p_value(r.p_value),
     }
-    for ratio in filter(None, (FAMILIES[findings.family].ratio, "risk ratio")):
-        column = ratio_column(ratio)
-        if column in rows and rows[column].notna().any():
-            initials = "".join(word[0] for word in ratio.upper().split())
-            columns[initials] = lambda r, column=column: number(getattr(r, column), 2)  # type: ignore[misc]
-    columns["p"] = lambda r: "<0.001" if r.p_value < 0.001 else number(r.p_value)
-    if np.isfinite(rows["df"]).any():
-        columns["df"] = lambda r: ">99999" if 99999 < r.df < np.inf else _optional(r.df, 0)
-    if rows["fmi"].notna().any():
-        columns["FMI"] = lambda r: _optional(r.fmi, 3)
-    return columns | {"n": lambda r: str(r.n)}
-
-
-def effect_table(findings: Findings, term: str) -> Table:
-    groups = advised_rows(findings, term)
-    columns = _result_columns(findings, pd.concat(rows for _, rows in groups))
-    sections = [
-        Section(
-            title,
-            [
-                [
-                    r.method,
-                    RESTRICTION_NAMES.get(r.restriction, ""),
-                    *(f(r) for f in columns.values()),
-                ]
-                for r in _records(rows)
-            ],
+    if effect.is_ratio:
+        columns["Log ratio (SE)"] = lambda r: (
+            f"{number(r.estimate, digits)} ({number(r.se, digits)})"
         )
-        for title, rows in groups
-    ]
-    caption = f"{describe_term(findings, term)}, in the model {findings.model}."
-    return Table(caption, ["Method", "Restriction", *columns], sections, text_columns=2)
+    else:
+        columns["SE"] = lambda r: number(r.se, digits)
+    if np.isfinite(rows["df"]).any():
+        columns["df"] = lambda r: (
+            "" if np.isinf(r.df) else ">99999" if r.df > 99999 else number(r.df, 0)
+        )
+    if rows["fmi"].notna().any():
+        columns["FMI"] = lambda r: "" if np.isnan(r.fmi) else number(r.fmi)
+    return columns | {"n": lambda r: f"{r.n:,}"}
 
 
-def _records(frame: pd.DataFrame) -> list[Any]:
-    return list(frame.itertuples())
+def effect_tables(
+    findings: Findings, effects: Iterable[Effect], compare: bool = True
+) -> list[Table]:
+    """A table for each effect. A primary row's sentence stands under the first it fits."""
+    tables, said = [], {""}
+    for effect in effects:
+        groups = grouped_rows(findings, effect.term)
+        groups = [group for group in groups if compare or group[0] != TITLES[COMPARISON]]
+        columns = _columns(effect, pd.concat(rows for _, rows in groups))
+        sections = [
+            Section(
+                title,
+                [
+                    [run_label(r.method, r.restriction), *(f(r) for f in columns.values())]
+                    for r in records(rows)
+                ],
+            )
+            for title, rows in groups
+        ]
+        sentence = findings.primary.get(effect.term, "")
+        notes = [sentence] * (sentence not in said)
+        tables.append(Table(f"{effect.title}.", ["Method", *columns], sections, notes=notes))
+        said.add(sentence)
+    return tables
 
 
-def scan_table(findings: Findings, scan: Scan) -> Table:
-    columns = _result_columns(findings, scan.rows)
+def scan_table(scan: Scan) -> Table:
+    columns = _columns(scan.effect, scan.rows)
     body = [
-        [f"{getattr(r, scan.column):.3g}", *(f(r) for f in columns.values())]
-        for r in _records(scan.rows)
+        [f"{getattr(r, scan.column):.3g}".replace("-", "−"), *(f(r) for f in columns.values())]
+        for r in records(scan.rows)
     ]
-    caption = f"{describe_term(findings, scan.term)} by {scan.method}, against the {scan.axis}."
+    caption = f"{scan.effect.title} by {scan.method}, at each {scan.axis}."
     return Table(caption, [scan.heading, *columns], [Section("", body)], notes=[scan.verdict])
 
 
-def method_notes(findings: Findings) -> list[str]:
-    rows = pd.concat(
-        rows for _, rows in advised_rows(findings, findings.main_terms[0])
-    ).sort_index()
-    kinds = {
-        "pooled": f"Rubin's rules on {findings.imputations} imputations, with "
-        f"{_DEGREES['barnard-rubin' if findings.se == 'cluster' else findings.degrees_of_freedom]} "
-        "degrees of freedom",
-        "profile": "profile likelihood",
-        "wald": "Student's t"
-        if np.isfinite(rows["df"][rows["interval"] == "wald"]).any()
-        else "Wald",
-    }
-    used = [
-        kinds[str(kind)]
-        + f" ({', '.join(group['method'].str.split('-').str[0].unique())})"
-        * (len(group) < len(rows))
-        for kind, group in rows.groupby("interval", sort=False)
-    ]
-    notes = [f"Intervals: {'; '.join(used)}."] if used else []
-    notes += [_ERRORS[findings.se]] if findings.se in _ERRORS else []
-    if findings.firth:
-        notes.append("Every fit has Firth's penalty.")
-    sampled = findings.estimates.dropna(subset="r_hat").iloc[
-        : 0 if findings.nothing_missing else None
-    ]
-    for (method, restriction), group in sampled.groupby(["method", "restriction"], sort=False):
-        notes.append(
-            f"{run_name(str(method), str(restriction))}: R-hat at most {group['r_hat'].max():.3f}, "
-            f"effective sample size at least {group['ess'].min():.0f}."
+def _method_notes(findings: Findings) -> list[str]:
+    rule = "barnard-rubin" if findings.se == "cluster" else findings.degrees_of_freedom
+    kinds = {"profile": "profile likelihood", "student": "Student's t", "wald": "Wald"}
+    single, texts = by_interval(findings), []
+    if single.pop("pooled", None):
+        texts.append(
+            f"Rubin's rules on {findings.imputations} imputations, with {_DEGREES[rule]} degrees "
+            "of freedom, for multiple imputation"
         )
-    return notes
+    used = sorted(single, key=lambda kind: len(single[kind]))
+    texts += [f"{kinds[kind]} for {', '.join(single[kind])}" for kind in used[:-1]]
+    texts += [kinds[kind] + " for the rest" * bool(texts) for kind in used[-1:]]
+    return [
+        f"Model: {findings.model}.",
+        *[f"Intervals: {'; '.join(texts)}."] * bool(texts),
+        *filter(
+            None, [_ERRORS.get(findings.se), "Every fit has Firth's penalty." * findings.firth]
+        ),
+    ]
 
 
-def _scan_tables(findings: Findings) -> list[Table]:
-    return [scan_table(findings, scan) for scan in scans(findings)]
+def _tables(findings: Findings, compare: bool, under: int, notes: list[str]) -> list[Table]:
+    """The effects, with `notes` under one of them, and then the scans."""
+    logs = not findings.primary  # as in the paper's Table 4
+    effects = [effect_of(findings, term, logs) for term in findings.effects]
+    tables = effect_tables(findings, effects, compare)
+    tables[under] = replace(tables[under], notes=tables[under].notes + notes)
+    return tables + [scan_table(scan) for scan in scans(findings, logs)]
 
 
 def result_tables(findings: Findings) -> list[Table]:
-    """A table for each term that is about the treatment, then any sensitivity analysis."""
-    *first, last = (effect_table(findings, term) for term in findings.effects)
-    return [*first, replace(last, notes=method_notes(findings)), *_scan_tables(findings)]
+    """For a screen, from which many rows for comparison would push the primary ones."""
+    roles = (shown_rows(findings, term)["role"] for term in findings.primary)
+    compare = sum((each == COMPARISON).sum() for each in roles) <= MOST_COMPARED
+    unshown = ["The other methods, which are for comparison, are in the CSV and the report."]
+    return _tables(findings, compare, -1, _method_notes(findings) + unshown * (not compare))
 
 
 def printed_tables(findings: Findings) -> list[Table]:
     """For a page, which has no terminal beside it: the notes and warnings go under the first."""
-    first, *rest = (effect_table(findings, term) for term in findings.effects)
-    notes = [*findings.notes, *method_notes(findings), *cautions(findings)]
-    return [replace(first, notes=notes), *rest, *_scan_tables(findings)]
+    notes = [*findings.notes, *_method_notes(findings), *cautions(findings)]
+    return _tables(findings, True, 0, notes)
 
 
 def patterns_table(findings: Findings) -> Table:
@@ -159,6 +150,7 @@ def patterns_table(findings: Findings) -> Table:
 
 
 def cautions(findings: Findings) -> list[str]:
+    """The failures, with each reason once, and then the warnings."""
     by_reason: dict[str, list[str]] = {}
     for name, why in findings.failures.items():
         by_reason.setdefault(why, []).append(name)
@@ -169,6 +161,7 @@ def cautions(findings: Findings) -> list[str]:
 
 
 def preamble(findings: Findings) -> str:
+    """What is printed before the results: the notes, and the patterns of missing covariates."""
     notes = "".join(wrap(note, "  ") + "\n" for note in findings.notes)
     return f"{notes}\n{to_text(patterns_table(findings))}" if len(findings.patterns) > 1 else notes
 

@@ -4,15 +4,37 @@ import numpy as np
 
 from rctimpute.counts import Bools, Floats, Ints
 from rctimpute.methods.tally import combinations
-from rctimpute.trials.background import Flow, Patterns, Summary
 from rctimpute.trials.options import Options
 from rctimpute.trials.prepare import Trial
+from rctimpute.trials.summary.contents import ColumnSummary, Flow, Patterns, Summary
+from rctimpute.trials.summary.provenance import origin
 from rctimpute.units import Column, Units
 
 MOST_PATTERNS = 14
 
 
-def flow(trial: Trial) -> Flow:
+def summarize(trial: Trial, options: Options) -> Summary:
+    """What a report tells of the trial itself. The checks are added once the methods have run."""
+    units, outcome = trial.units, outcome_column(trial, options)
+    return {
+        "outcome": _outcome_name(outcome, trial),
+        "has_offset": units.outcome.offset is not None,
+        "binned": list(map(str, options.bins)),
+        "strata": list(options.formula.strata),
+        "cluster": options.cluster or "",
+        "unclustered": list(map(str, options.unclustered)),
+        "clusters": _clusters(units),
+        "auxiliaries": [column.name for column in units.auxiliaries],
+        "flow": _flow(trial),
+        "baseline": [_summary(column, units.arm) for column in units.covariates],
+        "outcomes": [_summary(column, units.arm) for column in _outcome_columns(trial, options)],
+        "patterns": _patterns([*units.covariates, outcome], units.arm),
+        "checks": [],
+        "origin": origin(trial, options),
+    }
+
+
+def _flow(trial: Trial) -> Flow:
     units, arms = trial.units, trial.units.arm.size
     place = np.where(trial.assigned < 0, arms, trial.assigned)
 
@@ -20,6 +42,7 @@ def flow(trial: Trial) -> Flow:
         return np.bincount(places, weights, arms + 1).astype(int).tolist()
 
     return {
+        "unselected": dict(trial.unselected),
         "rows": count(place),
         "left_out": {what: count(place[rows]) for what, rows in trial.left_out.items()},
         "analyzed": count(units.arm.codes),
@@ -28,7 +51,7 @@ def flow(trial: Trial) -> Flow:
     }
 
 
-def clusters(units: Units) -> list[int]:
+def _clusters(units: Units) -> list[int]:
     if units.clusters is None:
         return []
     by_arm = [units.clusters[units.arm.codes == code] for code in range(units.arm.size)]
@@ -36,30 +59,29 @@ def clusters(units: Units) -> list[int]:
 
 
 def outcome_column(trial: Trial, options: Options) -> Column:
-    """On the scale of the analysis, so that imputed outcomes are among its values."""
+    """The outcome as a column, on the scale on which it is analyzed and imputed."""
     coded, values = trial.response.column, trial.units.outcome.values
     if coded.numeric:
         return Column.of_numbers(options.formula.response.named(coded.name).label, values)
     return Column(coded.name, np.where(np.isnan(values), -1, values).astype(np.int64), coded.labels)
 
 
-def outcome_name(column: Column, trial: Trial, options: Options) -> str:
-    event, level = options.formula.event, options.formula.event_level
-    if event:
-        return f"{column.name}, to the event {event}" + (f" = {level}" if level else "")
+def _outcome_name(column: Column, trial: Trial) -> str:
+    if trial.response.event:
+        return f"{column.name}, to the event {trial.response.event}"
     is_event = column.values is None and trial.units.outcome.family != "ordinal"
     return f"{column.name} = {column.labels[1]}" if is_event else column.name
 
 
-def outcome_columns(trial: Trial, options: Options) -> list[Column]:
+def _outcome_columns(trial: Trial, options: Options) -> list[Column]:
     columns, event = [outcome_column(trial, options)], trial.units.outcome.event
     if event is not None:
         codes = event.astype(np.int64)
-        columns.append(Column(options.formula.event or "", codes, ("censored", "event")))
+        columns.append(Column(trial.response.event, codes, ("censored", "event")))
     return [*columns, *trial.units.auxiliaries]
 
 
-def summary(column: Column, arm: Column) -> Summary:
+def _summary(column: Column, arm: Column) -> ColumnSummary:
     if column.values is None:
         cells = np.bincount(
             (column.codes + 1) * arm.size + arm.codes, minlength=(column.size + 1) * arm.size
@@ -83,7 +105,7 @@ def _statistics(values: Floats) -> list[float | None]:
     return [float(values.mean()), sd, *np.quantile(values, [0.25, 0.5, 0.75]).tolist()]
 
 
-def patterns(columns: list[Column], arm: Column) -> Patterns:
+def _patterns(columns: list[Column], arm: Column) -> Patterns:
     incomplete = [column for column in columns if column.missing.any()]
     flags = [column.missing.astype(np.int64) for column in incomplete]
     number, examples = combinations(flags, len(arm.codes))

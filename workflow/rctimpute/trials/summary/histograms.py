@@ -5,24 +5,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rctimpute.completed import Completed
 from rctimpute.counts import Floats, Ints
-from rctimpute.trials.background import Histogram
-from rctimpute.units import Column, Filled, Units
+from rctimpute.methods.completed_data import CompletedData
+from rctimpute.trials.summary.contents import Histogram
+from rctimpute.units import Column, Units
 
 MOST_BINS = 20
 
 
-def histograms(units: Units, outcome: Column, completed: Completed | Filled) -> list[Histogram]:
+def histograms(units: Units, outcome: Column, completed: CompletedData) -> list[Histogram]:
     """Each incomplete covariate, and then the outcome in each arm where it was imputed."""
-    if isinstance(completed, Completed):
-        return list(_from_counts(units, completed))
-    if not completed.actual:
-        return []
-    found = [
-        _histogram(completed.units.covariates[index], _tally(units.covariates[index], drawn))
-        for index, drawn in completed.draws.items()
-    ]
+    analyzed = (
+        units.take(~units.outcome.missing) if completed.record.left_out_for_outcome else units
+    )
+    found = [_histogram(analyzed.covariates[i], n) for i, n in completed.times_drawn().items()]
     if completed.outcomes is not None:
         found += _of_outcome(outcome, units.arm, completed.outcomes)
     return found
@@ -36,23 +32,8 @@ def _of_outcome(outcome: Column, arms: Column, imputed: Floats) -> Iterator[Hist
         codes = np.append(np.searchsorted(values, outcome.values), -1)[outcome.codes]
         outcome, drawn = Column(outcome.name, codes, values=values), values.searchsorted(imputed)
     for arm in np.unique(arms.codes[outcome.missing]):
-        own = _tally(outcome, drawn[:, arms.codes[outcome.missing] == arm])
+        own = np.bincount(drawn[:, arms.codes[outcome.missing] == arm].ravel(), None, outcome.size)
         yield _histogram(outcome.take(arms.codes == arm), own, arms.labels[arm])
-
-
-def _from_counts(units: Units, completed: Completed) -> Iterator[Histogram]:
-    for axis, index in enumerate(units.incomplete if completed.drawn else ()):
-        assert completed.drawn
-        by_pattern = [
-            np.moveaxis(counts, axis, 0).reshape(counts.shape[axis], -1).sum(axis=1)
-            for pattern, counts in completed.drawn.items()
-            if pattern[axis]
-        ]
-        yield _histogram(units.covariates[index], np.sum(by_pattern, axis=0))
-
-
-def _tally(column: Column, codes: Ints) -> Ints:
-    return np.bincount(codes.ravel(), minlength=column.size)
 
 
 def _histogram(column: Column, imputed: Ints, arm: str = "") -> Histogram:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from rctimpute.counts import fewest_missing_first, missing_axes
-from rctimpute.errors import plural
+from rctimpute.errors import listed, plural
 from rctimpute.estimation.families import family_of
 from rctimpute.methods.registry import METHODS
 from rctimpute.methods.tally import patterns_of
@@ -12,14 +12,14 @@ from rctimpute.trials.fit import Runner
 from rctimpute.trials.prepare import Trial
 
 _MOST_LISTED = 8
-
-
-def nothing_missing(trial: Trial) -> bool:
-    return not (trial.units.incomplete or trial.units.outcome.missing.any())
+_LACKING = {"exposure": "no exposure"}
 
 
 def patterns(trial: Trial) -> pd.DataFrame:
-    """`treated` is every arm but the control, and `events` is NaN for a family without any."""
+    """The units in each pattern of missing covariates.
+
+    `treated` is every arm but the control, and `events` is NaN for a family without any.
+    """
     units = trial.units
     incomplete = [units.covariates[index] for index in units.incomplete]
     number, examples = patterns_of(units)
@@ -27,13 +27,13 @@ def patterns(trial: Trial) -> pd.DataFrame:
         tuple(bool(x.codes[unit] < 0) for x in incomplete): i for i, unit in enumerate(examples)
     }
     place.setdefault((False,) * len(incomplete), len(examples))
-    listed = fewest_missing_first(place)
+    ordered = fewest_missing_first(place)
 
     def total(weights: np.ndarray) -> np.ndarray:
         sums = np.bincount(number, weights, len(examples) + 1)
-        return sums[[place[pattern] for pattern in listed]].astype(int)
+        return sums[[place[pattern] for pattern in ordered]].astype(int)
 
-    names = [", ".join(incomplete[axis].name for axis in missing_axes(d)) for d in listed]
+    names = [", ".join(incomplete[axis].name for axis in missing_axes(d)) for d in ordered]
     events = family_of(units.outcome).events()
     return pd.DataFrame(
         {
@@ -52,11 +52,16 @@ def _others(labels: tuple[str, ...]) -> str:
 
 
 def notes(runner: Runner) -> list[str]:
+    """The lines that open the output: the rows analyzed, and how each column was coded."""
     trial, units, arm = runner.trial, runner.trial.units, runner.trial.units.arm
     lacking = {why: int(rows.sum()) for why, rows in trial.left_out.items()}
     reasons = [f"{plural(n, 'row')} {why}" for why, n in trial.unselected.items()]
-    reasons += [f"{plural(n, 'row')} with a missing {why}" for why, n in lacking.items() if n]
-    left_out = f"; left out: {' and '.join(reasons)}" if reasons else ", and none left out"
+    reasons += [
+        f"{plural(n, 'row')} with {_LACKING.get(why, f'a missing {why}')}"
+        for why, n in lacking.items()
+        if n
+    ]
+    left_out = f"; left out: {listed(reasons)}" if reasons else ", and none left out"
     lines = [
         f"{plural(len(units), 'row')} analyzed{left_out}.",
         f"Treated: {arm.name} = {', '.join(arm.labels[1:])} (against {arm.labels[0]}).",
@@ -69,8 +74,6 @@ def notes(runner: Runner) -> list[str]:
     ]
     if numbers := [x.name for x in units.covariates if x.values is not None]:
         lines.append(f"Entered as numbers: {', '.join(numbers)}.")
-    if units.clusters is not None:
-        lines.append(f"Clusters: {units.clusters.max() + 1:,}, by {runner.options.cluster}.")
     if imputed := int(units.outcome.missing.sum()):
         helpers = ", ".join(column.name for column in units.auxiliaries)
         lines.append(
@@ -78,7 +81,7 @@ def notes(runner: Runner) -> list[str]:
             + (f", with the help of {helpers}" if helpers else "")
             + ". Other methods leave those rows out."
         )
-    if not nothing_missing(trial) and any(METHODS[name].draws for name in runner.options.methods):
+    if not runner.nothing_missing and any(METHODS[name].draws for name in runner.options.methods):
         lines.append(
             f"Imputation model: {runner.problem.imputation_model}, {runner.problem.reason}."
         )

@@ -8,15 +8,16 @@ from typing import Any
 
 from rctimpute import __version__
 from rctimpute.files import digest
-from rctimpute.trials.background import Origin
 from rctimpute.trials.options import Options
 from rctimpute.trials.prepare import Trial
+from rctimpute.trials.summary.contents import Origin
 from rctimpute.units import Units
 
 _LIBRARIES = ("numpy", "scipy", "pandas", "formulaic", "polyagamma")
 
 
 def origin(trial: Trial, options: Options) -> Origin:
+    """The digest of the data, the options that are not at their defaults, and the versions."""
     file = trial.file if trial.file and trial.file.is_file() else None  # A pipe is read only once.
     usual = Options(options.model, options.treatment)
     given = {
@@ -47,7 +48,13 @@ def _written(value: Any) -> str:
 
 def _digest_of_values(units: Units) -> str:
     found = hashlib.sha256()
-    numbers = [units.clusters, units.outcome.values, units.outcome.event, units.outcome.offset]
+    numbers = [
+        units.clusters,
+        units.outcome.values,
+        units.outcome.event,
+        units.outcome.offset,
+        units.outcome.strata,
+    ]
     for column in (*units.variables, *units.auxiliaries):
         found.update(repr((column.name, column.labels)).encode())
         found.update(column.codes.astype("i1" if column.size < 128 else "<i8").tobytes())

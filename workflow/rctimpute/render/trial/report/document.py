@@ -1,7 +1,8 @@
 """A trial's report, put together and typeset."""
 
+import json
 import tempfile
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict
 from importlib.metadata import version
 from pathlib import Path
@@ -10,32 +11,23 @@ from typing import Any
 import numpy as np
 
 from rctimpute.files import ROOT
+from rctimpute.methods.roles import SUPPORTING
 from rctimpute.render import sheet, style
 from rctimpute.render.lettering import Lettering, lettering
 from rctimpute.render.sheet import Band
 from rctimpute.render.table import Table
-from rctimpute.render.trial.effects import (
-    Effect,
-    effect_of,
-    run_label,
-    shown_effects,
-    shown_scans,
-)
+from rctimpute.render.trial.effects import Effect, level, scans, shown_effects
 from rctimpute.render.trial.figures import forests, grids
-from rctimpute.render.trial.labels import advised_rows
 from rctimpute.render.trial.report import figures, tables
-from rctimpute.render.trial.report.methods import methods, references, span
-from rctimpute.render.trial.tables import cautions
+from rctimpute.render.trial.report.methods import methods, references
+from rctimpute.render.trial.rows import records, run_label, shown_rows
+from rctimpute.render.trial.tables import cautions, effect_tables, p_value, scan_table
 from rctimpute.render.typeset import typeset
-from rctimpute.trials.background import Background
-from rctimpute.trials.findings import COMPARISON, RECOMMENDED, Findings
+from rctimpute.trials.findings import Findings
+from rctimpute.trials.summary.contents import Summary
 
 SOURCES = [ROOT / "manuscript/trial.typ", ROOT / "manuscript/template.typ"]
 _JOINED = 4.0  # inches, up to which short forest plots make one figure
-_ADVICE = {
-    RECOMMENDED: ", the first method that is recommended for this trial",
-    COMPARISON: ", which is for comparison only",
-}
 
 
 @style.styled
@@ -46,9 +38,9 @@ def write_report(
     source: str = "",
     sources: Sequence[Path] = SOURCES,
 ) -> str:
-    """Returns what the user must be told of missing glyphs. `source` replaces the file's name."""
+    """Write the PDF, and return any notice of missing glyphs. `source` replaces the file's name."""
     stored = [findings.as_json(), title, source]
-    letters = lettering("".join(_strings(stored)))
+    letters = lettering(json.dumps(stored, ensure_ascii=False))
     legible, title, source = _mapped(letters.legible, stored)
     findings = Findings.from_json(legible)
     sheet.use(letters)
@@ -70,24 +62,17 @@ def write_report(
 
 
 def _mapped(change: Callable[[str], str], value: Any) -> Any:
+    """Plain data, with every text in it changed."""
     if isinstance(value, dict):
-        return {key: _mapped(change, item) for key, item in value.items()}
+        return {change(key): _mapped(change, item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [_mapped(change, item) for item in value]
     return change(value) if isinstance(value, str) else value
 
 
-def _strings(value: Any) -> Iterator[str]:
-    if isinstance(value, str):
-        yield value
-    elif isinstance(value, dict | list | tuple):
-        for item in value.values() if isinstance(value, dict) else value:
-            yield from _strings(item)
-
-
 def _figures(findings: Findings, letters: Lettering) -> dict[str, list[Band]]:
-    assert findings.background
-    runs = findings.background["runs"]
+    assert findings.summary
+    runs = findings.summary["checks"]
     compared = [run for run in runs if run["histograms"]]
     return {
         "forest": sheet.joined(forests(findings, letters), _JOINED),
@@ -98,43 +83,44 @@ def _figures(findings: Findings, letters: Lettering) -> dict[str, list[Band]]:
 
 
 def _data(findings: Findings, letters: Lettering) -> dict[str, Any]:
-    background = findings.background
-    assert background
+    """All that manuscript/trial.typ sets, but the figures."""
+    summary = findings.summary
+    assert summary
     (shown, rest), paragraphs = shown_effects(findings), methods(findings)
-    further = [(effect, _leading(findings, effect)) for effect in rest if _has_rows(findings)]
-    listed: dict[str, Iterable[Table]] = {
-        "flow": tables.flow(background),
-        "baseline": tables.summaries(
+    described = {
+        "baseline": (
             "Baseline covariates of those analyzed, before imputation.",
-            background,
-            background["baseline"],
+            summary["baseline"],
         ),
-        "outcomes": tables.summaries(
-            f"The outcome{' and its auxiliaries' * bool(background['auxiliaries'])}, as observed.",
-            background,
-            background["outcomes"],
+        "outcomes": (
+            f"The outcome{' and its auxiliaries' * bool(summary['auxiliaries'])}, as observed.",
+            summary["outcomes"],
         ),
-        "estimates": [tables.estimates(findings, effect) for effect in shown]
-        + ([tables.further(further)] if further else []),
-        "grid": [tables.grid(scan, effect) for scan, effect in shown_scans(findings)],
-        "samplers": tables.samplers(background),
     }
-    traced = [run for run in background["runs"] if run["traces"]]
+    listed: dict[str, Iterable[Table]] = {
+        "flow": tables.flow(findings, summary),
+        "estimates": effect_tables(findings, shown) + tables.further(findings, rest),
+        "grid": map(scan_table, scans(findings)),
+        "samplers": tables.samplers(findings),
+    } | {
+        name: tables.summaries(caption, findings, summary, columns)
+        for name, (caption, columns) in described.items()
+    }
+    traced = [run for run in summary["checks"] if run["traces"]]
     setters = {name: version(name) for name in ("matplotlib", "typst")}
-    origin = background["origin"]
+    origin = summary["origin"]
     return {
         "model": findings.model,
-        "summary": _summary(findings, background),
+        "level": level(findings),
+        "summary": _summary(findings, summary),
         "warnings": [text.removeprefix("Warning: ") for text in cautions(findings)]
         + [letters.notice] * bool(letters.missing),
         "notes": findings.notes,
-        "arms": [f"{findings.treatment} = {arm}" for arm in background["arms"]],
-        "outcome": background["outcome"],
-        "patterns": background["patterns"],
-        "analyzed": sum(background["flow"]["analyzed"]),
+        "arms": [f"{findings.treatment} = {arm}" for arm in findings.arms],
+        "patterns": summary["patterns"],
+        "analyzed": sum(summary["flow"]["analyzed"]),
         "listed": {name: list(map(asdict, each)) for name, each in listed.items()},
         "ratios": any(effect.is_ratio for effect in shown),
-        "doubtful": COMPARISON in findings.advice.values(),
         "traced": [run_label(run["method"], run["restriction"]) for run in traced],
         "methods": paragraphs,
         "references": references(paragraphs),
@@ -143,13 +129,9 @@ def _data(findings: Findings, letters: Lettering) -> dict[str, Any]:
     }
 
 
-def _leading(findings: Findings, effect: Effect) -> Any:
-    """The first row of the term's table."""
-    return advised_rows(findings, effect.term)[0][1].iloc[0]
-
-
-def _summary(findings: Findings, background: Background) -> dict[str, Any]:
-    flow = background["flow"]
+def _summary(findings: Findings, summary: Summary) -> dict[str, Any]:
+    """The box that opens the report: who was analyzed, and each effect's primary row."""
+    flow = summary["flow"]
     rows, analyzed = sum(flow["rows"]), sum(flow["analyzed"])
     lacking = [
         f"{n:,} ({n / analyzed:.1%}) lacked {what}"
@@ -162,42 +144,35 @@ def _summary(findings: Findings, background: Background) -> dict[str, Any]:
     lead = f"All {rows:,}" if analyzed == rows else f"Of {rows:,} participants, {analyzed:,}"
     lead += f"{' participants' * (analyzed == rows)} were analyzed. "
     lead += f"Among them, {' and '.join(lacking) or 'none lacked a value'}. "
-    lead += f"The outcome is {background['outcome']}."
-    effects = [effect_of(findings, term) for term in findings.main_terms if _has_rows(findings)]
-    if effects and not findings.nothing_missing:
-        first = _leading(findings, effects[0])
-        advice = _ADVICE.get(findings.advice.get(first.method, ""), "")
-        lead += f" By {run_label(first.method, first.restriction)}{advice}:"
+    by_sentence: dict[str, list[list[str]]] = {}
+    for effect in shown_effects(findings)[0]:
+        for row in records(shown_rows(findings, effect.term))[:1]:
+            sentence = findings.primary.get(effect.term, f"These are by {row.method}.")
+            by_sentence.setdefault(sentence, []).append(_result(findings, effect, row))
     return {
-        "lead": lead,
-        "results": [_result(findings, effect) for effect in effects],
+        "lead": f"{lead}The outcome is {summary['outcome']}.",
+        "results": list(by_sentence.items()),
         "verdicts": [
-            f"The {scan.axis} was moved {span(scan)}, and {scan.method} gave the {effect.measure} "
-            f"({effect.contrast}). {scan.verdict}"
-            for scan, effect in shown_scans(findings)
+            f"The {scan.axis} was moved {scan.span}, and {scan.method} gave the "
+            f"{scan.effect.measure} for {scan.effect.contrast}. {scan.verdict}"
+            for scan in scans(findings)
             if len(scan.rows)
         ],
     }
 
 
-def _has_rows(findings: Findings) -> bool:
-    """Every method may have failed but that of a grid."""
-    return not findings.rows(findings.main_terms[0]).empty
-
-
-def _result(findings: Findings, effect: Effect) -> list[str]:
-    """The contrast, its estimate, and what the other methods gave."""
-    row, every = _leading(findings, effect), findings.rows(effect.term)["estimate"].dropna()
-    p_value = "< 0.001" if row.p_value < 0.001 else f"= {tables.p_value(row.p_value)}"
-    found = (
-        "no finite estimate"
-        if np.isnan(row.estimate)
-        else f"{effect.measure} {effect.value(row.estimate)} (95% CI {effect.interval(row)}, "
-        + f"p {p_value})".replace(" ", "\xa0")
-    )
-    spread = ""
-    if len(every) > 1 and not findings.nothing_missing:
-        least, most = effect.value(every.min()), effect.value(every.max())
-        spread = f"lie from {least} to {most}" if most != least else f"are {least}"
-        spread = f"The estimates of all {len(every)} analyses {spread}."
-    return [effect.contrast, found, spread]
+def _result(findings: Findings, effect: Effect, row: Any) -> list[str]:
+    """The effect's title, its estimate in this row, and what the supporting rows gave."""
+    p = "< 0.001" if row.p_value < 0.001 else f"= {p_value(row.p_value)}"
+    found = f"{effect.value(row.estimate)} ({effect.ci} {effect.interval(row)}, p {p})"
+    others = [
+        effect.value(other.estimate)
+        for other in records(shown_rows(findings, effect.term).sort_values("estimate"))
+        if getattr(other, "role", "") == SUPPORTING and not np.isnan(other.estimate)
+    ]
+    spread = " to ".join(dict.fromkeys(others[:1] + others[-1:]))
+    return [
+        effect.title,
+        "no finite estimate" if np.isnan(row.estimate) else found.replace(" ", "\xa0"),
+        f"Supporting analys{'e' if len(others) > 1 else 'i'}s: {spread}." * bool(others),
+    ]

@@ -9,8 +9,8 @@ from matplotlib.ticker import MaxNLocator
 
 from rctimpute.render import style
 from rctimpute.render.sheet import Band, Place, fitted, height_of, width_of
-from rctimpute.render.trial.effects import run_label
-from rctimpute.trials.background import Histogram, Performed, Trace
+from rctimpute.render.trial.rows import run_label
+from rctimpute.trials.summary.contents import Checks, Histogram, Trace
 
 MOST_LEVELS = 8
 _ABREAST, _HEIGHT, _LEFT, _RIGHT = 3, 1.15, 0.55, 0.12
@@ -41,8 +41,8 @@ def _band(panels: Sequence[Panel]) -> Band:
     return Band(top + _HEIGHT + 0.42, draw)
 
 
-def comparisons(runs: Sequence[Performed], treatment: str) -> list[Band]:
-    """The first band is the key."""
+def comparisons(runs: Sequence[Checks], treatment: str) -> list[Band]:
+    """A key, and then each column's observed values beside those that these runs imputed."""
     panels: list[Panel] = []
     # Restrictions that make no difference here would hide each other.
     if all(run["histograms"] == runs[0]["histograms"] for run in runs[1:]) and len(runs) > 1:
@@ -64,13 +64,13 @@ def _key(names: Sequence[str], page: Place) -> None:
 
 
 def _shares(same: Sequence[Histogram]) -> np.ndarray:
-    """Axes: (observed and then each run, bin)."""
+    """Each bin's share of its own total, with axes (observed and then each run, bin)."""
     counts = np.array([same[0]["observed"], *(each["imputed"] for each in same)], dtype=float)
     return counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
 
 
 def _plain(value: float, _: float) -> str:
-    """Matplotlib would take out a common factor, and put it where a label is."""
+    """A tick's whole number, since matplotlib would put a common factor where a label is."""
     return f"{value:.6g}".replace("-", "−")
 
 
@@ -123,7 +123,8 @@ def _levels(same: Sequence[Histogram], page: Place, left: float, top: float, wid
     return axes
 
 
-def chains(run: Performed) -> list[Band]:
+def chains(run: Checks) -> list[Band]:
+    """A panel for each of a run's traces."""
     titles = {
         "coefficient": "Coefficient of {name}",
         "mean": "Mean imputed {name}",

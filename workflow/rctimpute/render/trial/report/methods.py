@@ -1,18 +1,23 @@
 """The methods of one run in words, for a paper. Each sentence rests on what the run recorded."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
-import numpy as np
-import pandas as pd
-
-from rctimpute.errors import plural
+from rctimpute.errors import listed, plural
 from rctimpute.estimation.families import FAMILIES
 from rctimpute.estimation.families.base import Canonical
 from rctimpute.imputation_models.chained import FEWEST_TO_IDENTIFY
-from rctimpute.render.trial.effects import effect_of, run_label
-from rctimpute.render.trial.labels import RESTRICTION_NAMES, Scan, advised_rows, is_marginal, scans
-from rctimpute.trials.background import Background, Performed, Summary
-from rctimpute.trials.findings import SHIFTED, TILTED, Findings
+from rctimpute.methods.roles import PRIMARY, SUPPORTING
+from rctimpute.render.trial.effects import effect_of, level, scans
+from rctimpute.render.trial.rows import (
+    RESTRICTION_NAMES,
+    by_interval,
+    records,
+    run_label,
+    shown_rows,
+    shown_runs,
+)
+from rctimpute.trials.findings import TILTED, Findings, Run
+from rctimpute.trials.summary.contents import ColumnSummary, Summary
 
 REFERENCES = {
     "Barnard and Rubin 1999": "Barnard, J. and Rubin, D. B. (1999). Small-sample degrees of "
@@ -56,18 +61,8 @@ _SINGLE = {
 }
 
 
-def listed(items: Iterable[str]) -> str:
-    *first, last = dict.fromkeys(items)
-    return f"{', '.join(first)} and {last}" if first else last
-
-
-def span(scan: Scan) -> str:
-    grid = scan.rows[scan.column]
-    return f"from {grid.min():.3g} to {grid.max():.3g}".replace(" -", " −")
-
-
-def _by_kind(runs: Sequence[Performed], kind: Callable[[Performed], str]) -> dict[str, str]:
-    """Each description with the methods that it fits. One that differs by restriction says so."""
+def _by_kind(runs: Sequence[Run], kind: Callable[[Run], str]) -> dict[str, str]:
+    """Groups runs by their description, naming a method's restriction only where that matters."""
     found: dict[str, list[str]] = {}
     for run in runs:
         alike = all(kind(other) == kind(run) for other in runs if other["method"] == run["method"])
@@ -77,13 +72,17 @@ def _by_kind(runs: Sequence[Performed], kind: Callable[[Performed], str]) -> dic
 
 
 def methods(findings: Findings) -> list[str]:
-    """In paragraphs: the analysis, the missing values, and any sensitivity analysis."""
-    background = findings.background
-    assert background
+    """Three paragraphs: the analysis, the missing values, and the intervals and any scan."""
+    summary = findings.summary
+    assert summary
+    origin = summary["origin"]
+    software = (
+        f"We used rctimpute {origin['versions']['rctimpute']}, with the seed {origin['seed']}."
+    )
     parts = (
-        [*_participants(background), *_model(findings, background), *_errors(findings, background)],
-        list(_missing(findings, background)),
-        [*_intervals(findings), *_sensitivity(findings, background), _software(background)],
+        [_participants(summary), *_model(findings, summary), _errors(findings, summary)],
+        list(_missing(findings, summary)),
+        [*_intervals(findings), *_sensitivity(findings), software],
     )
     return [" ".join(sentences) for sentences in parts]
 
@@ -92,97 +91,122 @@ def references(paragraphs: Sequence[str]) -> list[str]:
     return [entry for key, entry in REFERENCES.items() if key in " ".join(paragraphs)]
 
 
-def _participants(background: Background) -> Iterator[str]:
-    flow = background["flow"]
+def _participants(summary: Summary) -> str:
+    flow = summary["flow"]
+    aside = [f"{plural(n, 'row')} {why}" for why, n in flow["unselected"].items()]
     reasons = [f"{sum(n):,} with no {why}" for why, n in flow["left_out"].items() if any(n)]
     analyzed, rows = sum(flow["analyzed"]), sum(flow["rows"])
-    if reasons:
-        yield f"We analyzed {analyzed:,} of {rows:,} participants, leaving out {listed(reasons)}."
-    else:
-        yield f"We analyzed all {rows:,} participants."
+    return (f"We set aside {listed(aside)}. " if aside else "") + (
+        f"We analyzed {analyzed:,} of {rows:,} participants, leaving out {listed(reasons)}."
+        if reasons
+        else f"We analyzed all {rows:,} participants{' who remained' * bool(aside)}."
+    )
 
 
-def _model(findings: Findings, background: Background) -> Iterator[str]:
-    family, (control, *others) = FAMILIES[findings.family], background["arms"]
+def _model(findings: Findings, summary: Summary) -> Iterator[str]:
+    family, (control, *others) = FAMILIES[findings.family], findings.arms
     yield (
-        f"The outcome was {background['outcome']}. "
-        f"We estimated the {effect_of(findings, findings.main_terms[0]).measure} for "
+        f"The outcome was {summary['outcome']}. "
+        f"We estimated the {effect_of(findings, findings.arm_terms[0]).measure} for "
         f"{findings.treatment} = {listed(others)}, {'each ' * (len(others) > 1)}against {control}, "
         f"by {family.regression}"
+        + (f", stratified by {listed(summary['strata'])}" if summary["strata"] else "")
         + ", with Efron's method for ties" * (family.holds == "times")
         + ", with Firth's penalty (Firth 1993)" * findings.firth
         + f", in the model {findings.model}."
     )
-    if background["binned"]:
-        yield f"We cut {listed(background['binned'])} into groups."
-    if marginal := [term for term in findings.effects if is_marginal(findings, term)]:
-        kinds = listed(kind.removeprefix("log ") for kind in family.marginal)
+    if summary["binned"]:
+        yield f"We cut {listed(summary['binned'])} into groups."
+    if marginal := [m for m in map(findings.meaning, findings.effects) if m.kind == "marginal"]:
+        by_model = findings.firth and findings.se == "model"
+        variance = "delta method" if by_model else "influence function"
         yield (
-            f"We standardized the fitted model to give the marginal {kinds}, averaging each "
-            "participant's prediction under every arm"
-            + " per unit of exposure" * background["has_offset"]
-            + ", overall and within subgroups"
-            * (len(marginal) > len(family.marginal) * len(others))
-            + "; the variance came from the "
-            + (
-                "delta method."
-                if findings.firth and findings.se == "model"
-                else "influence function."
-            )
+            "We standardized the fitted model to give the marginal "
+            f"{listed(m.ratio or m.measure for m in marginal)}, averaging each participant's "
+            "prediction under every arm"
+            + " per unit of exposure" * (summary["has_offset"] and bool(family.ratio))
+            + ", overall and within subgroups" * any(m.group for m in marginal)
+            + f"; the variance came from the {variance}."
         )
 
 
-def _errors(findings: Findings, background: Background) -> Iterator[str]:
+def _errors(findings: Findings, summary: Summary) -> str:
     if findings.se == "cluster":
-        yield (
-            f"Standard errors were cluster-robust (CR2) over {background['clusters'][-1]:,} "
-            f"clusters of {background['cluster']}, with Satterthwaite's degrees of freedom "
+        return (
+            f"Standard errors were cluster-robust (CR2) over {summary['clusters'][-1]:,} "
+            f"clusters of {summary['cluster']}, with Satterthwaite's degrees of freedom "
             "(Bell and McCaffrey 2002)."
+        ) + "".join(
+            f" Each participant in the arm {arm} was a cluster." for arm in summary["unclustered"]
         )
-    elif findings.se == "robust":
-        kind = "HC2" if issubclass(FAMILIES[findings.family], Canonical) else "sandwich"
-        yield f"The coefficients' standard errors were robust ({kind})."
-    else:
-        yield "The coefficients' standard errors were model-based."
+    kind = "HC2" if issubclass(FAMILIES[findings.family], Canonical) else "sandwich"
+    errors = f"robust ({kind})" if findings.se == "robust" else "model-based"
+    return f"The coefficients' standard errors were {errors}."
 
 
-def _missing(findings: Findings, background: Background) -> Iterator[str]:
-    flow, runs = background["flow"], background["runs"]
-    analyzed, covariates = sum(flow["analyzed"]), sum(flow["lacking_covariate"])
-    multiple = [run for run in runs if run["function"] in _MULTIPLE]
+def _missing(findings: Findings, summary: Summary) -> Iterator[str]:
     if findings.nothing_missing:
         yield "No value was missing among those analyzed, so nothing was imputed."
         return
-    if covariates:
-        each = (f"{c['name']} for {n:,}" for c in background["baseline"] if (n := c["missing"][-1]))
-        yield (
-            f"A baseline covariate was missing for {plural(covariates, 'participant')} "
-            f"({covariates / analyzed:.1%}): {listed(each)}."
-        )
-        yield from _covariates(findings, multiple) if multiple else ()
-    else:
-        yield "No baseline covariate was missing."
+    flow, runs = summary["flow"], shown_runs(findings)
+    analyzed, covariates = sum(flow["analyzed"]), sum(flow["lacking_covariate"])
+    multiple = [run for run in runs if run["function"] in _MULTIPLE]
+    each = [f"{column['name']} for {column['missing'][-1]:,}" for column in _incomplete(summary)]
+    yield (
+        f"A baseline covariate was missing for {plural(covariates, 'participant')} "
+        f"({covariates / analyzed:.1%}): {listed(each)}."
+        if covariates
+        else "No baseline covariate was missing."
+    )
+    yield from _roles(findings)
+    if covariates and multiple:
+        yield from _covariates(findings, summary, multiple)
     if outcomes := sum(flow["lacking_outcome"]):
-        yield from _outcomes(findings, background, outcomes, multiple)
-    yield from _samplers([run for run in multiple if run["chains"]])
-    if background["cluster"] and any(run["model"] for run in runs):
-        yield "The imputation models had no cluster effect."
-    if covariates and (single := [run for run in runs if run not in multiple]):
-        *first, last = _single(single)
+        yield f"The outcome was missing for {plural(outcomes, 'participant')}."
+        yield from _outcomes(findings, summary, runs)
+    yield from _samplers([run for run in runs if run["sampling"]])
+    if summary["cluster"] and (drawing := [run for run in runs if run["imputation_model"]]):
+        for has, names in _by_kind(drawing, _cluster_effect).items():
+            yield f"The imputation models of {names} had {has} cluster effect."
+    if covariates and (others := [run for run in runs if run not in multiple]):
+        *first, last = _others(others)
         used = f"{'; '.join(first)}; and {last}" if first else last
         yield f"We {'also ' * bool(multiple)}used {used}."
-        if any(run["function"].startswith(("mean.", "regression.")) for run in single):
+        if any(run["function"] in ("mean.impute", "regression.impute") for run in others):
             yield "Values that were imputed once were analyzed as if they had been observed."
 
 
-def _covariates(findings: Findings, runs: Sequence[Performed]) -> Iterator[str]:
+def _cluster_effect(run: Run) -> str:
+    return "a random" if run["sampling"] and run["sampling"]["cluster_effects"] else "no"
+
+
+def _roles(findings: Findings) -> Iterator[str]:
+    by_rows: dict[tuple[str, ...], list[str]] = {}
+    for term in findings.primary:
+        rows = [r for r in records(shown_rows(findings, term)) if r.role in (PRIMARY, SUPPORTING)]
+        names = tuple(run_label(r.method, r.restriction) for r in rows)
+        effect = effect_of(findings, term)
+        where = " within subgroups" * bool(findings.meaning(term).group)
+        by_rows.setdefault(names, []).append(f"the {effect.measure}{where}")
+    for (primary, *supporting), measures in by_rows.items():
+        yield (
+            f"The primary analysis{f' of {listed(measures)}' * (len(by_rows) > 1)} was {primary}"
+            + (f", supported by {listed(supporting)}." if supporting else ".")
+        )
+    if len(findings.runs) > 1 and by_rows:
+        yield "That choice followed from the model and the missingness, and from no estimate."
+
+
+def _covariates(findings: Findings, summary: Summary, runs: Sequence[Run]) -> Iterator[str]:
     restrictions = ["icin" if run["restriction"] == TILTED else run["restriction"] for run in runs]
     assumed = [_RESTRICTIONS.get(name, name) for name in dict.fromkeys(restrictions)]
+    if findings.restrictions_agree:
+        assumed = [f"{_RESTRICTIONS['mar']}, here the same as ICIN (Sadinle and Reiter 2017)"]
     yield (
         f"We imputed the covariates {findings.imputations:,} times (Kamat and Reiter 2020) under "
         f"{', and separately under '.join(assumed)}."
     )
-    incomplete = _incomplete(findings)
+    incomplete = _incomplete(summary)
     regressions = [
         text for key, text in _REGRESSIONS.items() if any(key in column for column in incomplete)
     ]
@@ -192,13 +216,15 @@ def _covariates(findings: Findings, runs: Sequence[Performed]) -> Iterator[str]:
         "chained": "a chain of Bayesian regressions of each incomplete covariate on the others "
         f"({'; '.join(regressions)})",
     }
-    for model, names in (used := _by_kind(runs, lambda run: models[run["model"]])).items():
+    for model, names in (
+        used := _by_kind(runs, lambda run: models[run["imputation_model"]])
+    ).items():
         yield f"The imputation model {f'of {names} ' * (len(used) > 1)}was {model}."
-    fits = _by_kind(runs, lambda run: _fitted(findings, run))
+    fits = _by_kind(runs, lambda run: _fitted(findings, summary, run))
     yield f"It was fitted {'; '.join(f'{text} ({names})' for text, names in fits.items())}."
     chained_icin = [
         run for run, name in zip(runs, restrictions, strict=True)
-        if run["model"] == "chained" and name == "icin"
+        if run["imputation_model"] == "chained" and name == "icin"
     ]  # fmt: skip
     if chained_icin and len(incomplete) > 1:
         yield (
@@ -213,19 +239,23 @@ def _covariates(findings: Findings, runs: Sequence[Performed]) -> Iterator[str]:
         )
 
 
-def _incomplete(findings: Findings) -> list[Summary]:
-    assert findings.background
-    return [column for column in findings.background["baseline"] if any(column["missing"])]
+def _incomplete(summary: Summary) -> list[ColumnSummary]:
+    return [column for column in summary["baseline"] if any(column["missing"])]
 
 
-def _fitted(findings: Findings, run: Performed) -> str:
-    if run["weighted"]:
-        likelihood = "a negative binomial" if findings.family == "count" else "the analysis model's"
+def _fitted(findings: Findings, summary: Summary, run: Run) -> str:
+    """How a run's imputation model took the arm and the outcome into account."""
+    if prior_sd := run["sampling"] and run["sampling"]["prior_sd"]:
+        likelihood = (
+            "a negative binomial"
+            if FAMILIES[findings.family].log_linear
+            else "the analysis model's"
+        )
         where = _WITHIN["none" if run["strata"] == "none" else "arm"]
-        if run["model"] == "saturated":
+        if run["imputation_model"] == "saturated":
             return (
                 f"{where}, with the outcome entering through the analysis model by data "
-                f"augmentation, under normal priors with SD {run['prior_sd']:g} on its coefficients"
+                f"augmentation, under normal priors with SD {prior_sd:g} on its coefficients"
             )
         weights = f"with draws weighted by {likelihood} likelihood"
         return f"{where}, {weights}, after Bartlett et al. 2015"
@@ -233,81 +263,77 @@ def _fitted(findings: Findings, run: Performed) -> str:
         return f"{_WITHIN[run['strata']]}, without the outcome"
     if FAMILIES[findings.family].holds == "times":
         return "within each arm, given the event indicator and the Nelson–Aalen cumulative hazard"
-    assert findings.background
-    imputed = any(findings.background["flow"]["lacking_outcome"])
-    helpers = findings.background["auxiliaries"] if imputed else []
+    helpers = summary["auxiliaries"] if run["outcomes_imputed"] else []
     return f"within each arm, given {listed(['the outcome', *helpers])}"
 
 
-def _outcomes(
-    findings: Findings, background: Background, lacking: int, multiple: Sequence[Performed]
-) -> Iterator[str]:
-    helpers = background["auxiliaries"]
-    yield f"The outcome was missing for {plural(lacking, 'participant')}."
-    if multiple:
+def _outcomes(findings: Findings, summary: Summary, runs: Sequence[Run]) -> Iterator[str]:
+    imputing = [run for run in runs if run["outcomes_imputed"]]
+    if ours := [run["method"] for run in imputing if run["function"] in _MULTIPLE]:
         yield (
-            f"In {listed(run['method'] for run in multiple)}, it was imputed "
-            f"{findings.imputations:,} times within each arm, as missing at random, by a "
-            f"regression on {listed(['the covariates', *helpers])}."
+            f"In {listed(ours)}, it was imputed {findings.imputations:,} times within each arm, as "
+            "missing at random, by a regression on "
+            f"{listed(['the covariates', *summary['auxiliaries']])}."
         )
-    if others := [run["method"] for run in background["runs"] if run not in multiple]:
+    if added := [run["method"] for run in imputing if run["method"] not in ours]:
+        yield f"It was imputed by {listed(added)}."
+    if others := [run["method"] for run in runs if run["left_out_for_outcome"]]:
         yield f"Those participants were left out of {listed(others)}."
 
 
-def _samplers(runs: Sequence[Performed]) -> Iterator[str]:
-    def sampler(run: Performed) -> str:
-        chains = run["chains"]
-        assert chains
-        kept = f"one sweep in {chains['thin']:,}" if chains["thin"] > 1 else "every sweep"
+def _samplers(runs: Sequence[Run]) -> Iterator[str]:
+    def sampler(run: Run) -> str:
+        chains, burn_in, thin = (run["sampling"][key] for key in ("chains", "burn_in", "thin"))
+        kept = f"one sweep in {thin:,}" if thin > 1 else "every sweep"
         return (
-            f"ran {plural(chains['number'], 'chain')}, discarded "
-            f"{plural(chains['burn_in'], 'sweep')} of each and then kept {kept}"
+            f"ran {plural(chains, 'chain')}, discarded {plural(burn_in, 'sweep')} of each and "
+            f"then kept {kept}"
         )
 
     if runs:
         yield "; ".join(f"{names} {text}" for text, names in _by_kind(runs, sampler).items()) + "."
 
 
-def _single(runs: Sequence[Performed]) -> Iterator[str]:
+def _others(runs: Sequence[Run]) -> Iterator[str]:
+    """The methods that make a single fit, and any that a user added."""
     for function in dict.fromkeys(run["function"] for run in runs):
         own = [run for run in runs if run["function"] == function]
-        if function not in _SINGLE:
-            yield f"{listed(run['method'] for run in own)}, a method added to rctimpute"
-            continue
-        variants = (f"{_WITHIN.get(run['strata'], '')} ({run['method']})".strip() for run in own)
-        yield f"{_SINGLE[function]} {listed(variants)}"
+        if function in _SINGLE:
+            variants = (f"{_WITHIN.get(r['strata'], '')} ({r['method']})".strip() for r in own)
+            yield f"{_SINGLE[function]} {listed(variants)}"
+        else:
+            times = f", with {own[0]['imputations']:,} imputations" * (own[0]["imputations"] > 1)
+            yield f"{listed(run['method'] for run in own)}, a method added to rctimpute{times}"
 
 
 def _intervals(findings: Findings) -> Iterator[str]:
-    term = findings.main_terms[0]
-    rows = pd.concat([rows for _, rows in advised_rows(findings, term)]).sort_index()
-    on_grids = (findings.rows(term, scan) for scan in (TILTED, SHIFTED))
-    if any((each["interval"] == "pooled").any() for each in (rows, *on_grids)):
+    single = by_interval(findings)
+    if pooled := single.pop("pooled", None) or scans(findings):
         limited = findings.degrees_of_freedom == "barnard-rubin" or findings.se == "cluster"
         yield "Multiple imputations were pooled by Rubin's rules (Rubin 1987), with " + (
             "small-sample degrees of freedom (Barnard and Rubin 1999)."
             if limited
             else "his large-sample degrees of freedom."
         )
-    single = rows[rows["interval"] != "pooled"]
-    student = np.isfinite(single["df"]).any()
     kinds = {
-        "wald": "Student's t intervals" if student else "Wald intervals",
+        "wald": "Wald intervals",
+        "student": "Student's t intervals",
         "profile": f"{'penalized ' * findings.firth}profile-likelihood intervals and "
         "likelihood-ratio tests for the coefficients",
     }
-    used = {
-        kinds[str(kind)]: listed(own["method"])
-        for kind, own in single.groupby("interval", sort=False)
-    }
-    if len(used) == 1:
-        yield f"{'Single fits' if len(rows) > 1 else 'The fit'} had {next(iter(used))}."
-    elif used:
-        yield "; ".join(f"{names} had {kind}" for kind, names in used.items()) + "."
-    yield "Intervals are at 95% and tests are two-sided, with no adjustment for multiplicity."
+    if len(single) > 1:
+        yield (
+            "; ".join(f"{listed(names)} had {kinds[kind]}" for kind, names in single.items()) + "."
+        )
+    for kind, names in single.items() if len(single) == 1 else ():
+        yield f"{'Single fits' if pooled or len(names) > 1 else 'The fit'} had {kinds[kind]}."
+    yield (
+        f"Intervals are at {level(findings)} and tests are two-sided, with no adjustment for "
+        "multiplicity."
+    )
 
 
-def _sensitivity(findings: Findings, background: Background) -> Iterator[str]:
+def _sensitivity(findings: Findings) -> Iterator[str]:
     for scan in scans(findings):
         grid = scan.rows[scan.column]
         if grid.empty:
@@ -316,22 +342,17 @@ def _sensitivity(findings: Findings, background: Background) -> Iterator[str]:
             yield (
                 f"As a sensitivity analysis, we repeated {scan.method} with the odds ratio of "
                 f"{findings.sensitivity['compares']}, set at {plural(len(grid), 'value')} "
-                f"{span(scan)}; ICIN sets it at 1."
+                f"{scan.span}; ICIN sets it at 1."
             )
         else:
-            under = next(r["restriction"] for r in background["runs"] if r["method"] == scan.method)
+            under = next(r["restriction"] for r in findings.runs if r["method"] == scan.method)
             yield (
                 f"As a sensitivity analysis, we shifted {findings.outcome_shift['compares']}, by "
-                f"{plural(len(grid), 'amount')} {span(scan)}, in the data sets of "
-                f"{run_label(scan.method, under if _incomplete(findings) else '')}."
+                f"{plural(len(grid), 'amount')} {scan.span}, in the data sets of "
+                f"{run_label(scan.method, '' if findings.restrictions_agree else under)}."
             )
     if scans(findings):
         yield (
             "A tipping point is the smallest departure at which the interval gains or loses the "
             "value of no effect, found by interpolation."
         )
-
-
-def _software(background: Background) -> str:
-    origin = background["origin"]
-    return f"We used rctimpute {origin['versions']['rctimpute']}, with the seed {origin['seed']}."

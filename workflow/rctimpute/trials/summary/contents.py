@@ -1,4 +1,4 @@
-"""What a report tells beside the estimates. It is all summaries, and all fit for JSON."""
+"""What a report tells beside the estimates. It lists no participant, and is fit for JSON."""
 
 from typing import NotRequired, TypedDict
 
@@ -6,6 +6,7 @@ from typing import NotRequired, TypedDict
 class Flow(TypedDict):
     """Each list has a count for every arm, and then for the rows without one."""
 
+    unselected: dict[str, int]  # rows that are no part of the trial, and so have no arm, by why
     rows: list[int]
     left_out: dict[str, list[int]]  # by what they lack
     analyzed: list[int]
@@ -13,7 +14,7 @@ class Flow(TypedDict):
     lacking_outcome: list[int]
 
 
-class Summary(TypedDict):
+class ColumnSummary(TypedDict):
     """One column among those analyzed. Each list has every arm, and then all together."""
 
     name: str
@@ -50,27 +51,11 @@ class Trace(TypedDict):
     chains: list[list[float]]
 
 
-class Chains(TypedDict):
-    number: int
-    burn_in: int
-    thin: int
-    r_hat: float | None  # the worst, over the coefficients and the means of imputed values
-    ess: float | None
-
-
-class Performed(TypedDict):
-    """How one method ran under one restriction."""
+class Checks(TypedDict):
+    """The pictures of one method's imputations."""
 
     method: str
     restriction: str
-    function: str  # as in the registry
-    strata: str
-    model: str  # the imputation model, or "" if the method draws nothing
-    weighted: bool  # by the analysis model's likelihood
-    prior_sd: float | None
-    chains: Chains | None
-    unidentified: list[list[str]]
-    # One method keeps its histograms, and one run its traces.
     histograms: list[Histogram]
     traces: list[Trace]
 
@@ -84,18 +69,18 @@ class Origin(TypedDict):
     versions: dict[str, str]
 
 
-class Background(TypedDict):
-    treatment: str
-    arms: list[str]  # the control first
+class Summary(TypedDict):
     outcome: str  # as in "died = Yes"
     has_offset: bool
     binned: list[str]
+    strata: list[str]
     cluster: str
+    unclustered: list[str]  # the arms in which each participant is a cluster
     clusters: list[int]  # in every arm, and then in all
     auxiliaries: list[str]
     flow: Flow
-    baseline: list[Summary]
-    outcomes: list[Summary]
+    baseline: list[ColumnSummary]
+    outcomes: list[ColumnSummary]
     patterns: Patterns
-    runs: list[Performed]
+    checks: list[Checks]
     origin: Origin
