@@ -57,6 +57,8 @@ def marks(event, censored):
         ("s", "Progressed", "Progression-free", "s", {}, None),
         ("s", "Relapse", "No relapse", "s", {}, None),
         ("censor", "Dead", ("Alive", "Lost to follow-up"), "censor", {}, None),
+        ("s", "Deceased", "In study", "s", {}, "'Deceased' is taken for the event"),
+        ("s", "Withdrew", "Completed", "s", {}, "do not say which is which"),
         ("s", 2, 1, "s", {}, "do not say which is which"),
         ("s", ("DOD", "DOOC"), ("AWD", "AWOD"), "s", {"event": ["DOD", "DOOC"]}, None),
         ("s", (1, 2), 0, "s > 0", {}, None),
@@ -101,6 +103,7 @@ def test_two_kinds_of_death_are_asked_about_and_none_is_proposed(tmp_path):
         ("censor", 0, 1, "censor", "--event"),
         ("s", 1, 2, "s", "--event"),
         ("s", 1, (0, None), "s", "--blank"),
+        ("s", 1, (0, "NA"), "s", "--blank"),
         ("s", "Dead", ("Alive", None), "s", "--blank"),
         ("CNSR", 0, (1, None), "CNSR", "--blank"),
         ("s", 2, (1, None), "s == 2", "--blank"),
@@ -131,6 +134,12 @@ def test_the_remedy_for_a_doubtful_status_works(name, event, censored, written, 
 def test_rows_do_not_vanish_for_their_status(change, written, message):
     with pytest.raises(InputError, match=message):
         prepare(DATA.assign(**change), Options(f"Surv(time, {written}) ~ arm", "arm"))
+
+
+def test_a_code_for_missing_does_not_let_the_censored_vanish():
+    data = DATA.assign(s=marks("Y", None).mask(DATA.index == 0, "U"))
+    with pytest.raises(InputError, match="no level stands for censoring"):
+        prepare(data, Options("Surv(time, s) ~ arm", "arm", missing=["U"]))
 
 
 def test_a_few_blank_times_get_a_warning():

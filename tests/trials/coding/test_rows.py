@@ -120,6 +120,8 @@ def test_what_only_looks_stacked():
     once = once.rename(columns={"AVISITN": "month"})
     last_seen = once[:: 3 + 1].drop_duplicates("USUBJID").assign(outcome=lambda d: d["CHG"] > 0)
     assert not loaded(last_seen, MODEL, cluster="SITEGR1").warnings
+    eyes = once.drop(columns="month").assign(outcome=once["CHG"], test=once["CHG"] > 0)
+    assert not loaded(eyes, MODEL, cluster="USUBJID").warnings
     crossover = once.assign(arm=once["month"] == 8, outcome=once["CHG"] > 0)
     assert not loaded(crossover, MODEL, cluster="USUBJID").warnings
 

@@ -45,12 +45,24 @@ def effect(fit):
         ("x", [f"{code:03}" for code in PRACTICE], False, False),
         ("x", DATA["practice"].astype(str), False, True),
         ("x", DATA["practice"].astype("category"), False, True),
+        ("x", DATA["pre"].astype(str), True, True),
         ("x", DATA["id"].astype(str), True, True),
         ("x", (DATA["pre"] / 2).astype(str), True, False),
         ("AGE", (DATA["pre"] + 50).astype(str), True, False),
         ("SITEGR1", DATA["practice"], True, True),
     ],
-    ids=["sites", "a word", "zeros", "doubtful", "factor", "distinct", "halves", "age", "numbers"],
+    ids=[
+        "sites",
+        "a word",
+        "zeros",
+        "doubtful",
+        "factor",
+        "score",
+        "distinct",
+        "halves",
+        "age",
+        "numbers",
+    ],
 )
 def test_text_is_codes_or_measurements(name, cells, is_number, warned):
     trial = prepared(DATA.assign(**{name: cells}), f"post ~ arm + {name}")

@@ -22,9 +22,10 @@ _EVENT = re.compile(
     r"relapsed?|progress(ed|ion)|recurr(ed|ence))\b(?![- ]?free).*)"
 )
 _CENSORED = re.compile(
-    r"(\d ?[:=-] ?)?(a|c|ned|awd|awod|ltfu?|lfu|.*free|no[nt]?[- ](dead|deceased|event|relapse|"
-    r"progress|recurr).*|(alive|living|censor(ed)?|surviv(ed|or|ing)|lost|withdr\w+|ongoing)\b.*)"
+    r"(\d ?[:=-] ?)?(a|c|ned|awd|awod|.*free|no[nt]?[- ](dead|deceased|event|relapse|progress|"
+    r"recurr).*|(alive|living|censor(ed)?|surviv(ed|or|ing)|ongoing)\b.*)"
 )
+_LEFT = re.compile(r"ltfu?|lfu|lost\b.*|withdr.*")  # censored beside a death, but else the event
 # Names of columns. In ADaM, CNSR is 0 for an event and 1 or more for a kind of censoring.
 _ADAM = re.compile(r"cnsr\d*$|^cnsr")
 _MARKS_NO_EVENT = re.compile(r"(?<!un)(?<!not)censored|alive|survived|eventfree")
@@ -73,7 +74,7 @@ def read_events(time: Coded, status: Coded, options: Options) -> Events:
         unknown = f" If it means unknown, give {where.offer(status.name, [''], '!=')}."
         # CDISC's flags are Y or blank by design.
         status = status.note(said) if status.keys == ("y",) else status.warn(said + unknown)
-    status = _check_blank_flags(status, is_event, np.isnan(flags) & (time.codes >= 0))
+    status = _check_blank_flags(status, is_event, np.isnan(flags), time.codes >= 0)
     status = _check_blank_times(status, time, flags)
     label = f"{status.name} = {', '.join(events[:12])}{', ...' * (len(events) > 12)}"
     note = f"Event: {label} (censored: {', '.join(censored[:12]) or 'nobody'})."
@@ -122,14 +123,13 @@ def _is_no(status: Coded) -> Bools | None:
 def _by_meaning(status: Coded) -> tuple[Coded, Bools]:
     """Which levels are the event, from their words, their codes and the column's name."""
     name, size, is_no = status.name, len(status.keys), _is_no(status)
-    happened, ended = (
+    happened, ended, left = (
         np.array([bool(words.fullmatch(fold(label))) for label in status.labels])
-        for words in (_EVENT, _CENSORED)
+        for words in (_EVENT, _CENSORED, _LEFT)
     )
-    if size == 2 and (happened & ~ended).sum() != 1 and ended.sum() == 1:
-        return status, ~ended
+    happened &= ~ended
     # With two kinds of event, only the user knows whether both count.
-    if (happened := happened & ~ended).sum() == 1 and (size == 2 or (happened | ended).all()):
+    if happened.sum() <= 1 and (happened | ended | (left & happened.any())).all():
         return status, happened
     if is_no is not None and _ADAM.search(bare(name)):
         return status.note(f"As in ADaM, {name} = 0 is the event."), is_no
@@ -139,25 +139,29 @@ def _by_meaning(status: Coded) -> tuple[Coded, Bools]:
             f"{listing(status.labels)}. Which are the event? Name each with {option('event')}, "
             "and the others are censored."
         )
+    if size == 2 and 1 in (happened.sum(), ended.sum()):
+        is_event = happened if happened.sum() == 1 else ~ended
+        if is_no is not None and (is_event != is_no).all():
+            return status, is_event
+        return _doubt(status, is_event, f"The labels of {name!r} do not say which is which.")
     if is_no is None:
-        status = roles.as_binary(status, "event column", None, "event")
-        return status, np.array([False, True])
+        return roles.as_binary(status, "event column", None, "event"), np.array([False, True])
     doubtful = _MAY_MARK_CENSORING.search(fold(name))
-    reversed_ = bool(_MARKS_NO_EVENT.search(bare(name)) or (doubtful and status.words))
-    is_event = is_no == reversed_
-    if (reversed_ or doubtful) and size == 2:
-        taken, other = status.labels[is_event.argmax()], status.labels[is_event.argmin()]
-        status = status.warn(
-            f"The name of {name!r} suggests that it marks censoring. {taken!r} is taken for the "
-            f"event. If that is wrong, give {option('event', other)}."
-        )
+    marks_censoring = bool(_MARKS_NO_EVENT.search(bare(name)) or (doubtful and status.words))
+    is_event = is_no == marks_censoring
+    if (marks_censoring or doubtful) and size == 2:
+        return _doubt(status, is_event, f"The name of {name!r} suggests that it marks censoring.")
     return status, is_event
 
 
-def _check_blank_flags(status: Coded, is_event: Bools, unknown: Bools) -> Coded:
+def _doubt(status: Coded, is_event: Bools, reason: str) -> tuple[Coded, Bools]:
+    taken, other = status.labels[is_event.argmax()], status.labels[is_event.argmin()]
+    remedy = f"If that is wrong, give {option('event', other)}."
+    return status.warn(f"{reason} {taken!r} is taken for the event. {remedy}"), is_event
+
+
+def _check_blank_flags(status: Coded, is_event: Bools, blank: Bools, timed: Bools) -> Coded:
     """Warn of rows with a time and no status. Refuse many, if no level stands for censoring."""
-    if not unknown.any():
-        return status
     plain = [
         status.labels[level]
         for level in np.flatnonzero(~is_event)
@@ -165,16 +169,23 @@ def _check_blank_flags(status: Coded, is_event: Bools, unknown: Bools) -> Coded:
         or roles.answer(status.keys[level]) is not None
         or _CENSORED.fullmatch(fold(status.labels[level]))
     ]
+    unknown = blank & timed
+    if not unknown.any():
+        doubt = (
+            f"{plural(blank.sum(), 'row')} with neither a time nor a status are left out. If they "
+            "had no event, they need the time of their last contact, and a status."
+        )
+        return status.warn(doubt) if blank.any() and not plain else status
     is_number = not status.words and 0 not in status.stored
     level = next(iter(plain), 0 if is_number else "censored" if status.words else 1)
-    problem = f"In {status.name!r}, {plural(unknown.sum(), 'row')} with a time lack the status"
+    problem = f"{status.name!r} is missing in {plural(unknown.sum(), 'row')} with a time"
     remedy = f"If blank means censored, give {option('blank', {status.name: level})}."
-    if not plain and unknown.mean() > _MANY_BLANK and not status.found:
+    if not plain and unknown.mean() > _MANY_BLANK and (is_event.all() or not status.found):
         raise InputError(
             f"{problem}, and no level stands for censoring. {remedy} If it means unknown, leave "
             f"them out with {where.offer(status.name, [''], '!=')}."
         )
-    return status.warn(f"{problem}, and are left out. {remedy}")
+    return status.warn(f"{problem}. Such rows are left out. {remedy}")
 
 
 def _check_blank_times(status: Coded, time: Coded, flags: Floats) -> Coded:

@@ -152,7 +152,10 @@ def _key_of(cell: Labelled, annotated: bool) -> Key:
 
 def _fill_blanks(raw: Ints, values: np.ndarray, level: Any) -> tuple[Ints, np.ndarray, int]:
     """Give blank cells this level, and count them. A new level goes first, as "none" would."""
-    is_blank = np.array([*(isinstance(v, str | bytes) and not tidy(v) for v in values), True])[raw]
+    for texts in ({""}, ALWAYS_MISSING):  # R and SAS write NA and . where a cell was blank.
+        marks = [isinstance(value, str | bytes) and fold(value) in texts for value in values]
+        if (is_blank := np.array([*marks, True])[raw]).any():
+            break
     key, labelled = identity(level), _labelled(values)
     same = [index for index, value in enumerate(values) if identity(value) == key]
     same += [index for index, cell in labelled.items() if identity(cell.code) == key]

@@ -16,11 +16,9 @@ from rctimpute.trials.coding.parse import code
 
 # Names of columns, the most telling first. CDISC's need no identifier to bear them out.
 _CDISC_ENDPOINT, _CDISC_VISIT = ("paramcd", r"\w\wtestcd", "paramn?"), ("avisitn", "avisit")
-_ENDPOINT = (
-    *_CDISC_ENDPOINT,
-    r"(endpoint|parameter|outcome|measure|variable|scale|instrument|test)(name|type|code|cd|id)?",
-    r"e(vent)?type",
-)
+_ENDPOINT = (r"(endpoint|parameter)(name|type|code|cd|id)?|etype",)
+# These as often hold a result, so they count only if they hold words that every participant has.
+_MAYBE_ENDPOINT = (r"(outcome|measure|variable|scale|instrument|test|event)(name|type|code|cd)?",)
 _VISIT = (
     *_CDISC_VISIT,
     r"(study)?(visit|week|month|day|time|timepoint|wave|occasion|session|assessment|followup)"
@@ -32,7 +30,9 @@ _MOST_VISITS = 60
 
 def telling(names: Sequence[Any]) -> list[int]:
     """The positions of the columns that may tell a participant's rows apart."""
-    pattern = re.compile("|".join((*_ENDPOINT, *_VISIT, _ANALYSIS_FLAG)))
+    pattern = re.compile(
+        "|".join((*_CDISC_ENDPOINT, *_ENDPOINT, *_MAYBE_ENDPOINT, *_VISIT, _ANALYSIS_FLAG))
+    )
     return [index for index, name in enumerate(names) if pattern.fullmatch(bare(name))]
 
 
@@ -61,6 +61,8 @@ def refuse_endpoints(frame: pd.DataFrame, who: pd.Series | None, modelled: Colle
     if who is not None:
         visits = [x.codes for x in _find(frame, _VISIT) if x.name not in modelled][:1]
         stacked += [x for x in _find(frame, _ENDPOINT) if varying(x, who, *visits) > 0.5]
+        worded = (x for x in _find(frame, _MAYBE_ENDPOINT) if len(x.words) == len(x.keys))
+        stacked += [x for x in worded if varying(x, who, *visits) > 0.9]
     if stacked and not any(column.name in modelled for column in stacked):
         name, labels = stacked[0].name, stacked[0].labels
         raise InputError(

@@ -28,7 +28,7 @@ _GROUPING = re.compile(
     r"country|region|cluster|block|strat(um|a)|inst(itution)?|inv(estigator)?|ward|therapist)"
     r"(id|no?|nr|num|number|cd|gr(ou)?p)?|.*(code|gr\d+n?)"
 )
-_MEASURE = re.compile(r"^age|weight|height|bmi|score|base|[sd]bp|days|weeks|months|years|total")
+_MEASURE = re.compile(r"^age|weight|height|bmi|score|base|[sd]bp|days|weeks|months|years|tot")
 _FILLERS = [
     *(int(digit * length) for digit in "789" for length in range(2, 10)),
     *(10**length - less for length in range(2, 7) for less in (2, 3)),
@@ -112,12 +112,14 @@ def holds_codes(coded: Coded, in_model: bool) -> tuple[bool, Coded]:
     measured = not by_name and _MEASURE.search(bare(name))
     whole = not coded.words and not (coded.numbers % 1).any() and coded.numbers.min() >= 0
     padded = whole and any(isinstance(x, str) and re.match(r"0\d", x) for x in coded.values)
-    if (coded.textual or coded.words) and (by_name or (padded and not measured)):
+    repeated = 2 * size <= coded.units.sum()
+    if (coded.textual or coded.words) and repeated and (by_name or (padded and not measured)):
         how = f" Write I({term}) to make it a number." * (in_model and not coded.words)
         return True, coded.note(f"{name!r} holds codes as text, so each is a level.{how}")
     if measured or not (whole and (coded.textual or by_name or padded)):
         return False, coded
-    as_levels = coded.textual and size <= min(MOST_WORDED_LEVELS, coded.units.sum() / 5)
+    few = size <= min(MOST_WORDED_LEVELS, coded.units.sum() / 5)
+    as_levels = coded.textual and few and coded.numbers.min() > 100
     reason = "is stored as text or as a factor" if coded.textual else "looks like codes"
     how = f"Write C({term}) to make each value a level, or I({term}) to make it a number."
     return as_levels, coded.warn(
