@@ -64,6 +64,19 @@ $defs:
         additionalProperties: {type: number, minimum: 0}
         description: "Give the standard deviation of a variable's effects, as in {site: 0.5}."
       missing_outcomes: {$ref: "#/$defs/chance"}
+      visits:
+        type: object
+        additionalProperties: false
+        required: [count]
+        properties:
+          count: {type: integer, minimum: 2, maximum: 30}
+          correlation: {type: number, exclusiveMinimum: -1, exclusiveMaximum: 1}
+          leaving: {$ref: "#/$defs/chance", properties: {clusters: false}}
+          missed: {type: number, minimum: 0, exclusiveMaximum: 1}
+          after_leaving: {$ref: "#/$defs/dropout"}
+        description: "Write them as {count: 4, correlation: 0.7, leaving: 0.1}."
+      dropout: {$ref: "#/$defs/dropout"}
+      dropout_variance: {enum: [anchored, frequentist]}
       impute_outcome: {type: boolean}
       imputation_model: {$ref: "config.schema.yaml#/$defs/imputation_model"}
       missingness_effects: {type: object, additionalProperties: {type: number}}
@@ -82,6 +95,8 @@ $defs:
         description: Write a level of 90% as 0.9.
       truth: {enum: [outcome, before-deletion]}
       degrees_of_freedom: {$ref: "config.schema.yaml#/$defs/degrees_of_freedom"}
+
+  dropout: {enum: [mar, j2r, cir, cr, lmcf]}
 
   variables:
     type: object

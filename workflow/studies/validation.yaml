@@ -326,6 +326,57 @@ validation:
     coefficients: {risk difference: risk difference}
     methods: [Indicator, CCA]
     assumptions: *all_at_random
+  V1:
+    title: Four visits; those who do badly leave
+    design: &visits
+      <<: *linear
+      n: 160
+      missingness: {x: 0.25}
+      outcome: {t: -0.5, x: 0.7}
+      visits: {count: 4, leaving: {log_odds: {Intercept: -2.3, y: 0.8}}}
+      imputations: 12  # since each has its own fit of the MMRM
+    methods: [MI-NRY]
+    assumptions: &by_the_last_visit
+      hold_for: [MI-NRY]
+      because: >-
+        x is missing completely at random, and leaving depends on the outcome at the visit before,
+        which is seen.
+  V2:
+    title: Three visits; those who leave jump to reference
+    design:
+      <<: *visits
+      outcome: {t: -0.8, x: 0.7}
+      visits: {count: 3, leaving: {log_odds: {Intercept: -1.8, y: 0.5}}, after_leaving: j2r}
+      dropout: j2r
+      truth: before-deletion
+    methods: [MI-NRY]
+    assumptions:
+      hold_for: [MI-NRY]
+      because: >-
+        x is missing completely at random, and the treated who leave lose the whole effect. The
+        anchored variance is meant to be larger than that of the estimate.
+  V3:
+    title: Three visits; controls leave by an incomplete baseline
+    design:
+      <<: *visits
+      n: 200
+      missingness: {x: 0.3}
+      visits:
+        count: 3
+        correlation: 0.4
+        missed: 0.05
+        leaving: {log_odds: {Intercept: -2.2, x: 1.5, "t:x": -1.5}}
+    methods: [MI-NRY, Indicator]
+    assumptions:
+      hold_for: [MI-NRY]
+      because: >-
+        Given x and the arm, leaving says nothing about y. Indicator cannot adjust for x where that
+        is missing.
+  V4:
+    title: Four visits; 60 units, and few lack the baseline
+    design: {<<: *visits, n: 60, missingness: {x: 0.02}}
+    methods: [Indicator]
+    assumptions: {<<: *by_the_last_visit, hold_for: [Indicator]}
   X:
     title: Controls leave by the outcome itself
     design:

@@ -20,7 +20,7 @@ PAPER_LEVELS = {
 }
 GENERATING_KEYS = frozenset(
     {"n", "allocation", "randomization", "clusters", *VARIABLE_KEYS, "loglinear", "missingness"}
-    | {"family", "outcome", "missingness_effects", "random_effects", "missing_outcomes"}
+    | {"family", "outcome", "missingness_effects", "random_effects", "missing_outcomes", "visits"}
     | {key for family in FAMILIES.values() for key in family.drawn_with}
 )
 MODEL_KEYS = frozenset({"model", "marginal", "modifier"})

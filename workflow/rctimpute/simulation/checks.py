@@ -17,6 +17,7 @@ from rctimpute.simulation.estimands import Analyst
 from rctimpute.simulation.laws import Design
 from rctimpute.simulation.on_units.population import Population
 from rctimpute.simulation.on_units.randomization import arm_sizes, scheme_of
+from rctimpute.simulation.on_units.visits import check_visits
 from rctimpute.simulation.population import describe
 from rctimpute.simulation.routes import Route, cells
 from rctimpute.simulation.variables import CLUSTER, EVENT, OUTCOME, TREATMENT, Grid
@@ -29,6 +30,7 @@ _TRIED = 2_000
 def check_design(analyst: Analyst, route: Route, methods: Iterable[str]) -> None:
     design = analyst.design
     laws.check_order(design, analyst.grid)
+    check_visits(design, analyst.grid.covariates)
     _check_family(analyst)
     _check_methods(design, route, methods)
     _check_clusters(design, analyst.grid)

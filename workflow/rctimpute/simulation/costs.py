@@ -14,9 +14,14 @@ SHORTEST, LONGEST = 2.0, 120.0  # seconds. A job takes about half a second to st
 _BATCH_VALUES = 15_000_000
 
 
+def _visits(design: Design) -> int:
+    return design.get("visits", {}).get("count", 0)
+
+
 def values_held(design: Design) -> int:
     """About how many numbers one trial's imputations take."""
-    return design["n"] * (len(grid_of(design).levels) + 1) * max(design.get("imputations", 1), 50)
+    columns = len(grid_of(design).levels) + 1 + 4 * _visits(design)
+    return design["n"] * columns * max(design.get("imputations", 1), 50)
 
 
 def batch_size(design: Design) -> int:
@@ -28,9 +33,10 @@ def seconds(design: Design, multiple: bool) -> float:
     """A rough guess at one replication's CPU time. It sizes jobs, and changes no result."""
     columns = sum(max(levels - 1, 1) for levels in grid_of(design).levels) + 2
     fit = 2e-3 + 4e-7 * design["n"] * columns
+    fit += 3e-3 * _visits(design)
     if not multiple:
         return fit
-    imputed = len(design["missingness"]) + design["impute_outcome"]
+    imputed = len(design["missingness"]) + design["impute_outcome"] + _visits(design)
     return fit + 2.5e-7 * design["n"] * columns * (imputed + 1) * max(design["imputations"], 10)
 
 

@@ -13,6 +13,7 @@ from rctimpute.estimation.families import FAMILIES
 from rctimpute.estimation.formula import Formula, parse
 from rctimpute.simulation.laws import Design, grid_of
 from rctimpute.simulation.on_units.replication import Replication
+from rctimpute.simulation.on_units.visits import visits_seen
 from rctimpute.simulation.variables import CLUSTER, EVENT, OUTCOME, TREATMENT, Grid
 from rctimpute.units import Column, Outcome, Piece, UnitModel, Units
 
@@ -52,7 +53,7 @@ class Analyst:
     def units(self, trial: Replication) -> Units:
         """The trial after deletion. Units with no outcome are kept only if it is to be imputed."""
         values, formula, y = trial.values, self.formula, trial.seen(OUTCOME)
-        kept = ~np.isnan(y) | self.design["impute_outcome"]
+        kept = ~np.isnan(y) | (self.design["impute_outcome"] or "visits" in self.design)
         offset = formula.offset(values[formula.offset.name]) if formula.offset else None
         event = values[EVENT] if FAMILIES[self.family].holds == "times" else None
         outcome = Outcome(self.family, y, event, offset)
@@ -72,6 +73,7 @@ class Analyst:
             outcome.take(kept),
             tuple(map(column, auxiliaries)),
             np.unique(values[CLUSTER][kept], return_inverse=True)[1] if clustered else None,
+            visits_seen(self.design, trial),
         )
 
     def model_on(self, units: Units) -> UnitModel:

@@ -13,6 +13,7 @@ from rctimpute.simulation.on_units.numbers import correlation_root, draw_number,
 from rctimpute.simulation.on_units.randomization import randomize, scheme_of
 from rctimpute.simulation.on_units.replication import Replication
 from rctimpute.simulation.on_units.sample import Sample, draw_level
+from rctimpute.simulation.on_units.visits import draw_visits
 from rctimpute.simulation.population import baseline_law
 from rctimpute.simulation.variables import CLUSTER, EVENT, OUTCOME, TREATMENT
 
@@ -39,10 +40,13 @@ class Population:
         """One trial before deletion. With `arm`, everybody is given that arm."""
         design, (sample, missing) = self.design, self.baseline(n, rng, arm)
         predictor, given = self.outcome_law(sample, missing, rng)
+        flags = {x: missing[axis] for axis, x in enumerate(self.laws) if missing[axis].any()}
+        if "visits" in design:
+            flags |= draw_visits(design, sample, missing, predictor, given["residual_sd"], rng)
+            return Replication(sample.values, flags)
         sample.values[OUTCOME], event = self.family.draw(predictor, given, rng)
         if event is not None:
             sample.values[EVENT] = event
-        flags = {x: missing[axis] for axis, x in enumerate(self.laws) if missing[axis].any()}
         if "missing_outcomes" in design:
             law = design["missing_outcomes"]
             flags[OUTCOME] = self._lost(sample, law, missing, "missing_outcomes", rng)

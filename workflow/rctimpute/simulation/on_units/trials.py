@@ -9,6 +9,7 @@ import numpy as np
 from rctimpute.counts import Floats, Ints, Pattern
 from rctimpute.errors import MethodError
 from rctimpute.estimation.design import Layout
+from rctimpute.estimation.dropout import Dropout
 from rctimpute.estimation.intervals import CONFIDENCE, Estimates, Inference
 from rctimpute.methods import defaults
 from rctimpute.methods.dispatch import Problem, Run, apply_together
@@ -59,7 +60,8 @@ class Trials:
         """
         design, size = self.design, batch_size(self.design)
         given = {key: design[key] for key in ("restriction", "imputations") if key in design}
-        run = Run(method, options=options, **given)
+        dropout = Dropout(design.get("dropout", "mar"), design.get("dropout_variance", "anchored"))
+        run = Run(method, options=options, dropout=dropout, **given)
         batches = range(replications.start // size, -(-replications.stop // size))
         wanted = [each for batch in batches for each in self._batch(run, batch, size, replications)]
         return {key: np.hstack([vars(each)[key] for each in wanted]) for key in vars(wanted[0])}
@@ -71,11 +73,13 @@ class Trials:
         rng = stream(self.seed, *self.names, run.method, batch)
         results.update(zip(posed, apply_together(list(posed.values()), run, rng), strict=True))
         for index in (index for index in indices if index in wanted):
-            if isinstance(results[index], MethodError):
-                self.failures[str(results[index])] += 1
-                yield Estimates.unknown(len(self.analyst.model.quantities))
-            else:
+            try:
+                if isinstance(results[index], MethodError):
+                    raise results[index]
                 yield results[index].estimate(self._inference(run.method, posed[index].units))
+            except MethodError as error:
+                self.failures[str(error)] += 1
+                yield Estimates.unknown(len(self.analyst.model.quantities))
 
     def _problem(self, index: int, method: str) -> Problem | MethodError:
         trial = self.replication(index)
