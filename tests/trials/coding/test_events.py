@@ -166,6 +166,11 @@ def test_strata_and_a_column_that_is_in_the_model_too(tmp_path):
     assert found.estimates["term"].tolist() == ["arm", "arm:region[west]"]
 
 
+def test_strata_may_be_cut_from_a_number(tmp_path):
+    found = run(DATA, tmp_path, "Surv(time, died) ~ arm + strata(age)", "--bins age=55,65")
+    assert found.effect() == cox(columns=["arm"], strata=np.digitize(DATA["age"], [55, 65]))
+
+
 def test_a_missing_stratum_is_one_more_and_may_be_left_out(tmp_path):
     data = DATA.assign(stage=DATA["stage"].mask(DATA.index < 30))
     model = "Surv(time, died) ~ arm + age + strata(stage)"

@@ -73,22 +73,26 @@ def prepare(data: Any, options: Options) -> Trial:
     cluster = groups.as_clusters(coded[options.cluster], arm, options) if options.cluster else None
     kept, left_out = _rows(response, arm, cluster, options.impute_outcome)
     _check_variation(arm, kept, response)
-    lost = attrition(response.outcome.family, left_out["outcome"][arm.codes >= 0])
+    cautions = attrition(response.outcome.family, left_out["outcome"][arm.codes >= 0])
     assigned, arm, outcome = arm.codes, arm.on_rows(kept), response.outcome.take(kept)
-    said, clusters = _events_by_arm(outcome, arm), None
-    strata = [value_checks.flag_missing_words(x.on_rows(kept)) for x in stratifiers.values()]
-    if strata:
-        terms, absorbed = groups.without_absorbed(terms, strata)
-        numbers, note, doubts = groups.number_strata(strata, arm)
-        outcome, said, lost = (
-            replace(outcome, strata=numbers),
-            [*said, note, *absorbed],
-            lost + doubts,
+    bins = _by_column(options, "bins", variables | stratifiers)
+    strata = [
+        value_checks.flag_missing_words(
+            (cut(x, bins[name], kept) if name in bins else x).on_rows(kept)
         )
+        for name, x in stratifiers.items()
+    ]
+    terms, absorbed = groups.without_absorbed(terms, strata)
+    said, clusters = _events_by_arm(outcome, arm), None
+    if strata:
+        numbers, note, doubts = groups.number_strata(strata, arm)
+        outcome = replace(outcome, strata=numbers)
+        said += [note, *absorbed]
+        cautions += doubts
     if cluster:
         clusters, note = groups.number_clusters(cluster, kept, arm)
         said.append(note)
-    covariates = _covariates(variables, terms, kept, options)
+    covariates = _covariates(variables, terms, kept, bins, options)
     auxiliaries = [coding.as_auxiliary(coded[name].on_rows(kept)) for name in options.auxiliary]
     units = Units(
         tuple(map(_column, covariates)),
@@ -105,7 +109,7 @@ def prepare(data: Any, options: Options) -> Trial:
     return Trial(
         columns.whole, columns.unselected, kept, left_out,
         replace(response, notes=response.notes + said), arm, covariates, auxiliaries, units, model,
-        notes, list(dict.fromkeys(warnings + lost + doubts)), assigned, file,
+        notes, list(dict.fromkeys(warnings + cautions + doubts)), assigned, file,
     )  # fmt: skip
 
 
@@ -210,13 +214,20 @@ def _check_variation(arm: Coded, kept: Bools, response: Response) -> None:
         )
 
 
+def _by_column(options: Options, key: str, columns: Collection[str]) -> dict[str, Any]:
+    """An option that maps columns to values, with the columns as the data spell them."""
+    given = getattr(options, key)
+    return {named(name, columns, option(key), "covariates"): given[name] for name in given}
+
+
 def _covariates(
-    variables: dict[str, Coded], terms: tuple[Term, ...], kept: Bools, options: Options
+    variables: dict[str, Coded],
+    terms: tuple[Term, ...],
+    kept: Bools,
+    bins: dict[str, Any],
+    options: Options,
 ) -> list[Coded]:
-    reference, bins = (
-        {named(name, variables, option(key), "covariates"): value for name, value in given.items()}
-        for key, given in (("reference", options.reference), ("bins", options.bins))
-    )
+    reference = _by_column(options, "reference", variables)
     found = []
     for name, column in variables.items():
         uses = [factor for term in terms for factor in term if factor.name == name]

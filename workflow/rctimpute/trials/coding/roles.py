@@ -71,8 +71,8 @@ def as_binary(coded: Coded, role: str, second: Any, key: str) -> Coded:
             "or recode it."
             if len(coded.keys) > 2
             else _offer_blank(coded)
-            + f"Check the column, and that no level is named in {option('missing')} "
-            f"(see {option('missing_in')})."
+            + f"Check the column, and that no level is lost to {option('where')} or "
+            f"{option('missing')} (see {option('missing_in')})."
         )
         raise InputError(f"The {role} {coded.name!r} needs two levels, but has {found}. {remedy}")
     if second is not None:
