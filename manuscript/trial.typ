@@ -118,7 +118,7 @@
 #block(width: 100%, inset: 10pt, fill: luma(244), breakable(40, {
   data.summary.lead
   for (sentence, results) in data.summary.results {
-    list(..results.map(((title, found, spread)) => [#title: *#found*. #spread]))
+    block(above: 1.2em, below: 0.7em, list(..results.map(((title, found, spread)) => [#title: *#found*. #spread])))
     par(text(9pt, sentence))
   }
   for verdict in data.summary.verdicts { par[_Sensitivity._ #verdict] }

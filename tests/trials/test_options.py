@@ -44,7 +44,7 @@ def test_the_example_in_the_docstring_runs():
 
 def test_the_keys_of_the_config():
     keys = definition("trial")["properties"]
-    assert keys.keys() == {*SOURCE_KEYS, "show_warnings", "model", "treatment", *DECLARED}
+    assert keys.keys() == {*SOURCE_KEYS, "model", "treatment", *DECLARED}
     assert keys["sensitivity"]["properties"].keys() == {each.name for each in fields(Sensitivity)}
     for name, key in keys.items():
         if "enum" in key:

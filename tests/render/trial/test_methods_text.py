@@ -1,8 +1,11 @@
 """Each case names what the text must say. It must say nothing that only other cases name."""
 
+from dataclasses import replace
+
 import pytest
 
 import rctimpute
+from rctimpute.methods.registry import METHODS
 from rctimpute.render.trial.report.methods import methods, references
 from support.trials import gappy_trial
 
@@ -108,3 +111,23 @@ def test_a_model_that_differs_by_restriction_is_said_to():
     text = paragraphs(f"{BINARY} + age", options)[1]
     assert "of MI-NRY under MAR was a chain" in text
     assert "of MI-NRY under MAR, one step was a saturated" in text
+
+
+def test_an_added_method_is_described_by_what_it_did(monkeypatch):
+    added = replace(METHODS["MI-NRY"], function="mine.impute")
+    monkeypatch.setitem(METHODS, "MI-NR", added)
+    options = {"methods": ["MI-NR", "CCA"], "restrictions": "mar", "impute_outcome": True}
+    text = " ".join(paragraphs(LINEAR, options))
+    assert "It was imputed by MI-NR. Those participants were left out of CCA." in text
+    assert "MI-NR, a method added to rctimpute, with 4 imputations" in text
+
+
+def test_strata_rows_set_aside_and_the_negative_binomial():
+    options = {"methods": "CCA", "where": "pain!=Mild", "confidence": 0.975}
+    text = " ".join(paragraphs("Surv(days, died) ~ arm + age + strata(smoker)", options))
+    mild = (gappy_trial()["pain"] == "Mild").sum()
+    assert f"We set aside {mild} rows that fail pain!=Mild." in text
+    assert "Cox regression, stratified by smoker" in text
+    assert "Intervals are at 97.5%" in text
+    text = " ".join(paragraphs("visits ~ arm", {"family": "negative-binomial"}))
+    assert "the rate ratio for arm = Active, against Placebo, by negative binomial" in text

@@ -54,7 +54,7 @@ class Findings:
     confidence: float = 0.95
     arm_terms: list[str] = field(default_factory=list)  # each arm's contrast with the control
     nothing_missing: bool = False
-    restrictions_agree: bool = False  # as they must where at most one column is incomplete
+    restrictions_agree: bool = False  # as they must unless a covariate and another column have gaps
     # By effect, what its primary row estimates and assumes. Without it, rows have no roles.
     primary: dict[str, str] = field(default_factory=dict)
     advice: dict[str, str] = field(default_factory=dict)  # "recommended" or "comparison", by method

@@ -50,8 +50,11 @@ class Runner:
         self.choices = choose_rows(trial.model, units, self.rows, int(lacking.sum()))
         self.lacks_outcomes = bool(lacking.any() or units.outcome.missing.any())
         self.nothing_missing = not (units.incomplete or units.outcome.missing.any())
-        gaps = [column.missing.any() for column in (*units.covariates, *units.auxiliaries)]
-        self.restrictions_agree = bool(sum(gaps) <= 1)
+        # ICIN differs from MAR by what one column's missingness says of another column.
+        gaps = [
+            each.missing.any() for each in (*units.covariates, *units.auxiliaries, units.outcome)
+        ]
+        self.restrictions_agree = not units.incomplete or bool(sum(gaps) == 1)
 
     @property
     def watched(self) -> list[str]:
@@ -64,10 +67,9 @@ class Runner:
         ]
 
     def same_as(self, restriction: str) -> str:
-        """The first restriction that gives the same draws, so that no sampler need run twice."""
-        twins = [name for name in self.options.restrictions if name in ("icin", "mar")]
+        """The restriction whose draws serve for this one, so that no sampler need run twice."""
         agree = self.restrictions_agree and self.problem.imputation_model == "chained"
-        return twins[0] if agree and restriction in twins else restriction
+        return "icin" if agree and restriction == "mar" else restriction
 
     def impute(
         self, name: str, restriction: str, tilt: Tilt | None = None, tick: Tick = lambda _: None

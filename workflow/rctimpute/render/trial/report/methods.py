@@ -80,7 +80,12 @@ def methods(findings: Findings) -> list[str]:
         f"We used rctimpute {origin['versions']['rctimpute']}, with the seed {origin['seed']}."
     )
     parts = (
-        [_participants(summary), *_model(findings, summary), _errors(findings, summary)],
+        [
+            _participants(summary),
+            *_model(findings, summary),
+            _errors(findings, summary),
+            *_roles(findings),
+        ],
         list(_missing(findings, summary)),
         [*_intervals(findings), *_sensitivity(findings), software],
     )
@@ -158,7 +163,6 @@ def _missing(findings: Findings, summary: Summary) -> Iterator[str]:
         if covariates
         else "No baseline covariate was missing."
     )
-    yield from _roles(findings)
     if covariates and multiple:
         yield from _covariates(findings, summary, multiple)
     if outcomes := sum(flow["lacking_outcome"]):
@@ -182,7 +186,7 @@ def _cluster_effect(run: Run) -> str:
 
 def _roles(findings: Findings) -> Iterator[str]:
     by_rows: dict[tuple[str, ...], list[str]] = {}
-    for term in findings.primary:
+    for term in () if findings.nothing_missing else findings.primary:
         rows = [r for r in records(shown_rows(findings, term)) if r.role in (PRIMARY, SUPPORTING)]
         names = tuple(run_label(r.method, r.restriction) for r in rows)
         effect = effect_of(findings, term)
