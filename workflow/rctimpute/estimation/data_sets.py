@@ -8,7 +8,7 @@ import numpy as np
 from rctimpute.counts import Floats, Ints
 from rctimpute.estimation.families import family_of
 from rctimpute.estimation.families.base import Family
-from rctimpute.estimation.stacked import Stacked, steady_first
+from rctimpute.estimation.stacked import Stacked
 from rctimpute.units import ARM, Filled, evaluate
 
 
@@ -26,8 +26,9 @@ class DataSets:
 
     def __init__(self, filled: Filled) -> None:
         self.filled, self.model, units = filled, filled.model, filled.units
-        # Both orders keep the incomplete units in sequence, so the covariates' draws stay in step.
-        self.order, split = steady_first(~units.complete_cases)
+        # A stable sort keeps the incomplete units in the order of their draws.
+        steady = units.complete_cases
+        self.order, split = np.argsort(~steady, kind="stable"), int(steady.sum())
         self.family = family_of(units.outcome.take(self.order))
         self.clusters = None if units.clusters is None else units.clusters[self.order]
         codes = [column.codes[self.order] for column in units.variables]

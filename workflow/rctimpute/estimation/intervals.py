@@ -10,6 +10,9 @@ from rctimpute.counts import Floats
 from rctimpute.estimation.pooling import Pooled
 
 CONFIDENCE = 0.95
+SMALL = 50
+"""Units for each coefficient. With more, the corrections for a small trial are about 1% or less."""
+_FULL_LEVERAGE = 1 - 1e-8
 normal_p_value = np.vectorize(lambda z: math.erfc(abs(z) / math.sqrt(2)), otypes=[float])
 
 
@@ -46,16 +49,24 @@ def normal_quantile(confidence: float) -> float:
     return NormalDist().inv_cdf((1 + confidence) / 2)
 
 
-def single_intervals(
-    values: Floats, se: Floats, df: Floats | None = None, confidence: float = CONFIDENCE
-) -> Estimates:
-    """Wald's intervals, or Student's where there are degrees of freedom."""
-    unknown = np.full(values.shape, np.nan)
-    if df is not None and np.isfinite(df).any():
+def small_trial_df(units: Floats | int, rank: Floats) -> Floats:
+    """The degrees of freedom of a variance that comes from residuals. Infinite unless `SMALL`."""
+    return np.where(units < SMALL * rank, np.maximum(units - rank, 1), np.inf)
+
+
+def inflation(leverage: Floats) -> Floats:
+    """1 / sqrt(1 - leverage), or 0 for what is fitted exactly and so has no residual."""
+    return (leverage < _FULL_LEVERAGE) / np.sqrt(1 - np.minimum(leverage, _FULL_LEVERAGE))
+
+
+def single_intervals(values: Floats, se: Floats, df: Floats, confidence: float) -> Estimates:
+    """Wald's intervals, or Student's where the degrees of freedom are finite."""
+    unknown, df = np.full(values.shape, np.nan), np.where(np.isnan(values), np.nan, df)
+    if np.isfinite(df).any():
         return with_intervals(Pooled(values, se, df, unknown, unknown), confidence)
     with np.errstate(divide="ignore", invalid="ignore"):
         p_value = normal_p_value(values / se)
-    df, margin = np.where(np.isnan(values), np.nan, np.inf), normal_quantile(confidence) * se
+    margin = normal_quantile(confidence) * se
     return Estimates(values, se, values - margin, values + margin, p_value, df, unknown, unknown)
 
 

@@ -39,8 +39,9 @@ def fit_and_pool(rows: Rows, model: Model, inference: Inference) -> Estimates | 
     fitted = fit(likelihood)
     values = np.where(fitted.estimable, fitted.beta, np.nan)[:terms]
     variances = fitted.variance[:terms]
+    df = np.full((quantities, values.shape[1]), np.inf)
     if model.groups:
-        effects, effect_variances = standardize(
+        effects, effect_variances, df[terms:] = standardize(
             design, counts, rows.membership, fitted, robust=not inference.firth
         )
         values, variances = np.vstack([values, effects]), np.vstack([variances, effect_variances])
@@ -55,7 +56,7 @@ def fit_and_pool(rows: Rows, model: Model, inference: Inference) -> Estimates | 
         by_imputation = (a.reshape(shape).swapaxes(0, 1) for a in (values, variances))
         return pool(next(by_imputation), next(by_imputation), complete_df)
 
-    result = single_intervals(values, np.sqrt(variances), confidence=inference.confidence)
+    result = single_intervals(values, np.sqrt(variances), df, inference.confidence)
     if inference.interval == "profile":
         plain = _derivatives(replace(likelihood, firth=False), fitted.beta.T)[2]
         profile(

@@ -6,7 +6,13 @@ from rctimpute.counts import Floats
 from rctimpute.estimation import sandwich
 from rctimpute.estimation.data_sets import Batch, DataSets
 from rctimpute.estimation.families.base import Canonical
-from rctimpute.estimation.intervals import Estimates, Inference, single_intervals, with_intervals
+from rctimpute.estimation.intervals import (
+    Estimates,
+    Inference,
+    single_intervals,
+    small_trial_df,
+    with_intervals,
+)
 from rctimpute.estimation.marginal import marginal_effects
 from rctimpute.estimation.newton import BATCH_ELEMENTS, Curvature, apply
 from rctimpute.estimation.pooling import pool
@@ -62,18 +68,19 @@ def _quantities(
     dispersion = family.dispersion(design, theta, curvature.rank)
     variances = np.vecdot(whitened, whitened) * dispersion[:, None]
     variances[:, terms:] += np.vecdot(direct, direct)
-    df = np.full(values.shape, np.inf)
-    if family.estimates_dispersion:
-        df[:] = np.where(units > curvature.rank, units - curvature.rank, np.nan)[:, None]
+    df, small = np.full(values.shape, np.inf), small_trial_df(units, curvature.rank)
 
     robust, fit = inference.se == "robust", sandwich.Fit(family, design, theta, curvature.root)
+    # A marginal effect does not lean on the model, but a penalized fit needs its variance.
+    first_robust = 0 if robust else values.shape[1] if inference.firth else terms
+    df[:, 0 if family.overdispersed else first_robust :] = small[:, None]
+    if family.estimates_dispersion:
+        df[:] = np.where(units > curvature.rank, units - curvature.rank, np.nan)[:, None]
     if sets.clusters is not None and robust:
         variances, df = sandwich.by_cluster(fit, whitened, direct, sets.clusters)
-    elif robust:
-        variances = sandwich.by_unit(fit, whitened, direct, dispersion)
-    elif sets.model.groups and not inference.firth:
-        # A marginal effect does not lean on the model, but a penalized fit needs its variance.
-        corrected = dispersion if family.robust else None
-        variances[:, terms:] = sandwich.by_unit(fit, whitened[:, terms:], direct, corrected)
+    elif first_robust < values.shape[1]:
+        corrected = np.isfinite(small) | robust | family.robust
+        chosen = whitened[:, first_robust:]
+        variances[:, first_robust:] = sandwich.by_unit(fit, chosen, direct, corrected)
     known = curvature.determines(contrasts) & ~np.isnan(df)
     return np.array([np.where(known, values, np.nan), variances, df])

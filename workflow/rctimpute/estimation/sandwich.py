@@ -9,11 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rctimpute.counts import Floats, Ints
+from rctimpute.counts import Bools, Floats, Ints
 from rctimpute.estimation.families.base import Canonical, Family
+from rctimpute.estimation.intervals import inflation
 from rctimpute.estimation.stacked import Stacked
-
-_FULL_LEVERAGE = 1 - 1e-8
 
 
 @dataclass(frozen=True)
@@ -24,16 +23,11 @@ class Fit:
     root: Floats  # (batch, parameter, direction)
 
 
-def _inflation(leverage: Floats) -> Floats:
-    """1 / sqrt(1 - leverage), or 0 for what is fitted exactly and so has no residual."""
-    return (leverage < _FULL_LEVERAGE) / np.sqrt(1 - np.minimum(leverage, _FULL_LEVERAGE))
-
-
-def by_unit(fit: Fit, contrasts: Floats, direct: Floats, dispersion: Floats | None) -> Floats:
+def by_unit(fit: Fit, contrasts: Floats, direct: Floats, corrected: Bools) -> Floats:
     """The variances of whitened contrasts, from (batch, quantity, direction) to (batch, quantity).
 
     `direct` (batch, effect, unit) is what a unit adds to the last quantities other than through the
-    fit. They are HC0, or HC2 for a generalized linear model whose `dispersion` is given.
+    fit. They are HC2 in the fits of a generalized linear model that are `corrected`, and else HC0.
     """
     family, design = fit.family, fit.design
     along = contrasts @ fit.root.swapaxes(1, 2)
@@ -43,12 +37,10 @@ def by_unit(fit: Fit, contrasts: Floats, direct: Floats, dispersion: Floats | No
 
     along, root = along[..., : len(design)], fit.root[:, : len(design)]
     residuals, weights = family.residuals(design, fit.theta)
-    squares = residuals**2
-    if dispersion is not None:
-        inflation = _inflation(weights * design.quadratic(root @ root.swapaxes(1, 2)))
-        residuals *= inflation
-        squares = residuals**2
-    variances = np.vecdot(along @ design.crossproduct(squares), along)
+    if corrected.any():
+        leverage = weights * design.quadratic(root @ root.swapaxes(1, 2))
+        residuals *= inflation(leverage * corrected[:, None])
+    variances = np.vecdot(along @ design.crossproduct(residuals**2), along)
     if effects := direct.shape[1]:
         through_fit = design.times(along[:, -effects:]) * residuals[:, None]
         variances[:, -effects:] += np.vecdot(direct, direct + 2 * through_fit)
@@ -96,14 +88,14 @@ def by_cluster(
         # Axes are (batch, cluster, quantity, direction).
         leverage, basis = _leverages(rows.take(members, axis=2).swapaxes(1, 2))
         leverage = leverage[:, :, None]
-        along, inflation = contrasts[:, None] @ basis, _inflation(leverage)
-        corrected = contrasts[:, None] + (along * (inflation - 1)) @ basis.swapaxes(2, 3)
+        along, factor = contrasts[:, None] @ basis, inflation(leverage)
+        corrected = contrasts[:, None] + (along * (factor - 1)) @ basis.swapaxes(2, 3)
         totals = scores.take(members, axis=2).sum(axis=-1).swapaxes(1, 2) @ root
         influence = np.vecdot(corrected, totals[:, :, None])
         influence[..., terms:] += direct.take(members, axis=2).sum(axis=-1).swapaxes(1, 2)
         variance += (influence**2).sum(axis=1)
         # Satterthwaite's df, from the traces of the clusters' covariance matrix and its square.
-        along *= inflation
+        along *= factor
         spill = (along * leverage) @ basis.swapaxes(2, 3)
         whole, spilt = np.vecdot(along * leverage, along), np.vecdot(spill, spill)
         trace += (whole - spilt).sum(axis=1)

@@ -6,17 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from rctimpute.counts import Bools, Floats, Ints
+from rctimpute.counts import Floats
 
 _SPARSE_FROM = 5_000_000  # multiplications in X'X, beyond which it pays to skip the zeros
 
 
-def steady_first(moving: Bools) -> tuple[Ints, int]:
-    """The order of units that `Stacked` needs, and how many of them never change."""
-    return np.argsort(moving, kind="stable"), int((~moving).sum())
-
-
-class Steady:
+class _Steady:
     """The units that are the same in every data set, with what is worth computing once."""
 
     def __init__(self, matrix: Floats) -> None:
@@ -63,8 +58,8 @@ class Stacked:
     moving: Floats  # (batch, column, unit)
 
     @cached_property
-    def _shared(self) -> Steady:
-        return Steady(self.steady)
+    def _shared(self) -> _Steady:
+        return _Steady(self.steady)
 
     def with_moving(self, moving: Floats) -> "Stacked":
         """Other data sets with the same steady units."""
@@ -96,20 +91,17 @@ class Stacked:
         moving = rows[..., split:] @ self.moving.swapaxes(1, 2)
         return (steady.reshape(moving.shape) + moving).reshape(*values.shape[:-1], len(self))
 
-    def crossproduct(self, weights: Floats, roughly: bool = False) -> Floats:
-        """X'WX, as (batch, column, column). `roughly` averages the steady units' weights."""
+    def crossproduct(self, weights: Floats) -> Floats:
+        """X'WX, from (batch, unit) to (batch, column, column)."""
         split = self.steady.shape[1]
-        steady = weights[:, :split].mean(axis=0, keepdims=True) if roughly else weights[:, :split]
-        return self._shared.crossproduct(steady) + self._of_moving(weights[:, None, split:])
+        moving = (self.moving * weights[:, None, split:]) @ self.moving.swapaxes(1, 2)
+        return self._shared.crossproduct(weights[:, :split]) + moving
 
-    def gram(self, moving_weights: Floats | float = 1.0) -> Floats:
-        """X'WX where every steady unit has weight 1."""
-        return self._shared.gram + self._of_moving(moving_weights)
+    def gram(self) -> Floats:
+        """X'X."""
+        return self._shared.gram + self.moving @ self.moving.swapaxes(1, 2)
 
     def quadratic(self, matrices: Floats) -> Floats:
         """x'Ax for each unit, from (batch, column, column) to (batch, unit)."""
         moving = np.einsum("bcn,bcn->bn", matrices @ self.moving, self.moving)
         return np.concatenate([self._shared.quadratic(matrices), moving], axis=1)
-
-    def _of_moving(self, weights: Floats | float) -> Floats:
-        return (self.moving * weights) @ self.moving.swapaxes(1, 2)

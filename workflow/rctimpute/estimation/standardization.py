@@ -3,6 +3,7 @@
 import numpy as np
 
 from rctimpute.counts import Bools, Floats
+from rctimpute.estimation.intervals import inflation, small_trial_df
 from rctimpute.estimation.linear import Design
 from rctimpute.estimation.logistic import INFINITE_VARIANCE, Fit, expit
 
@@ -20,8 +21,8 @@ def effect_names(groups: tuple[str, ...]) -> list[str]:
 
 def standardize(
     design: Floats, counts: Floats, membership: Bools, fitted: Fit, robust: bool
-) -> tuple[Floats, Floats]:
-    """Estimates and variances with axes (effect, fit), in the order of `effect_names`.
+) -> tuple[Floats, Floats, Floats]:
+    """Estimates and variances (effect, fit), in the order of `effect_names`, and their df (fit).
 
     Axes: design (row, arm, term, fit or 1), counts (row, arm, outcome, fit), membership
     (row, group). The variance allows for the sampling of the covariates. The `robust` one is the
@@ -31,6 +32,12 @@ def standardize(
     arms = [Design(design[:, arm]) for arm in (0, 1)]
     risk = np.stack([expit(arm.times(fitted.beta)) for arm in arms], axis=1)
     residual = np.stack([-risk, 1 - risk], axis=2)
+    # In a small trial, each residual is inflated by its leverage (HC2).
+    spread = np.stack([arm.quadratic(fitted.covariance) for arm in arms], axis=1)
+    leverage, sizes = risk * (1 - risk) * spread, counts.sum(axis=2)
+    df = small_trial_df(sizes.sum(axis=(0, 1)), (sizes * leverage).sum(axis=(0, 1)).round())
+    df = df if robust else np.full(df.shape, np.inf)
+    residual *= inflation(leverage * np.isfinite(df))[:, :, None]
     estimates, variances = [], []
     with np.errstate(divide="ignore", invalid="ignore"):
         for member in membership.T:
@@ -59,4 +66,4 @@ def standardize(
                     if robust
                     else from_model + (units * direct**2).sum(axis=0)
                 )
-    return np.array(estimates), np.array(variances)
+    return np.array(estimates), np.array(variances), df

@@ -1,10 +1,16 @@
 """The missing-indicator method."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from rctimpute.completed import Completed, from_designs
-from rctimpute.counts import Floats, Pattern
+from rctimpute.completed import Completed, Rows, from_designs
+from rctimpute.counts import Bools, Floats, Pattern
+from rctimpute.estimation.linear import Design, cholesky
+from rctimpute.methods import mean
 from rctimpute.methods.task import Task
+
+FEWEST_IN_AN_ARM = 10
 
 
 def expand(task: Task) -> Completed:
@@ -23,7 +29,33 @@ def expand(task: Task) -> Completed:
         task.model,
         failed=np.zeros(counts.replications, dtype=bool),
     )
-    return Completed(rows)
+    return Completed(_for_marginal_effects(rows, task) if task.model.groups else rows)
+
+
+def unsupported(added: Floats, units: Floats) -> Bools:
+    """Which added columns to leave out, so that every unit has a prediction in every arm.
+
+    They are the interactions with the arm that rest on fewer than `FEWEST_IN_AN_ARM` units in some
+    arm, and any that earlier columns span. The outcome plays no part. Axes: `added` (row, arm,
+    column), `units` (row, arm, replication) and the result (column, replication).
+    """
+    by_arm = (added != added[:, :1]).any(axis=(0, 1))
+    support = np.einsum("rc,raf->caf", added.any(axis=1), units).min(axis=1)
+    kept = ~by_arm[:, None] | (support >= FEWEST_IN_AN_ARM)
+    cells = Design(added.reshape(-1, added.shape[2], 1))
+    products = cells.crossproduct(units.reshape(-1, units.shape[2]))
+    scale = kept / np.sqrt(np.maximum(np.diagonal(products).T, 1e-100))
+    return np.diagonal(cholesky(products * scale * scale[:, None], ridge=1e-13)).T < 1e-4
+
+
+def _for_marginal_effects(rows: Rows, task: Task) -> Rows:
+    """Set the `unsupported` columns to 0. The value filled in then matters, and so is the mean."""
+    added = rows.design[:, :, len(task.model.terms) :]
+    if not added.size:
+        return rows
+    added = added * ~unsupported(added[..., 0], rows.counts.sum(axis=(2, 3), dtype=np.float64))
+    means = mean.impute(task, "none").rows.design
+    return replace(rows, design=np.concatenate([means, added], axis=2))
 
 
 def _add_missing_level(designs: dict[Pattern, Floats], axis: int) -> dict[Pattern, Floats]:

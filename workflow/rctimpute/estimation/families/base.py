@@ -2,19 +2,17 @@
 
 import copy
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import partial
 from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 
-from rctimpute.counts import Bools, Floats, Ints
+from rctimpute.counts import Bools, Floats
 from rctimpute.estimation.newton import Curvature, Derivatives, Objective, maximize, regularized
 from rctimpute.estimation.stacked import Stacked
 from rctimpute.units import Outcome
 
-Density = Callable[[Ints, Floats], Floats]
-"""Some units' log-likelihoods at linear predictors with axes (batch, candidate, unit)."""
 Drawn = tuple[Floats, Floats | None]
 """Simulated outcomes, and for times their events."""
 
@@ -37,6 +35,9 @@ class Family(ABC):
     profiled: ClassVar[bool] = False  # whether single fits get profile intervals by default
     robust: ClassVar[bool] = False  # whether standard errors are robust by default
     estimates_dispersion: ClassVar[bool] = False  # and so has Student's intervals
+    overdispersed: ClassVar[bool] = (
+        False  # whether it fits an extra variance, as one more parameter
+    )
     drawn_with: ClassVar[Mapping[str, Any]] = {}  # the keys of a design that `draw` reads: defaults
 
     scale = 1.0  # the unit in which the coefficients are fitted
@@ -52,10 +53,6 @@ class Family(ABC):
         filled = copy.copy(self)
         filled.y = values
         return filled
-
-    def for_sampling(self, arm: Ints) -> "Family":
-        """The family whose `derivatives`, `spread` and `density` a sampler takes in turn."""
-        return self
 
     @staticmethod
     def allows(values: Floats) -> Bools:
@@ -91,21 +88,9 @@ class Family(ABC):
         Trailing parameters that are independent of the coefficients may be left out.
         """
 
-    @abstractmethod
-    def density(self, predictor: Floats, theta: Floats, rng: np.random.Generator) -> Density:
-        """The likelihood that weights imputations. `predictor` is every unit's present one."""
-
     def dispersion(self, design: Stacked, theta: Floats, rank: Floats) -> Floats:
         """By how much the inverse information understates the variance. Axes: (batch)."""
         return np.ones(len(theta))
-
-    def spread(self, design: Stacked, theta: Floats) -> Floats:
-        """The same for the draws of a sampler, which must allow for overdispersion too."""
-        return np.ones(len(theta))
-
-    def score_alone(self, design: Stacked) -> Callable[[Floats], Floats] | None:
-        """The score as a function of the parameters, where that costs less than `derivatives`."""
-        return None
 
     def features(self, values: Floats) -> list[Floats]:
         """The outcome as it predicts covariates. Unless log-linear, it is imputed as the first."""
@@ -147,16 +132,7 @@ class Canonical(Family):
         predictor, y = design.times(theta) + self.offset, self.y / self.scale
         mean = self.mean(predictor)
         value = self.log_likelihood(y, predictor).sum(axis=1)
-        return value, design.transposed_times(y - mean), self.information(design, mean)
-
-    def score_alone(self, design: Stacked) -> Callable[[Floats], Floats] | None:
-        y = self.y / self.scale
-        return lambda theta: design.transposed_times(
-            y - self.mean(design.times(theta) + self.offset)
-        )
-
-    def information(self, design: Stacked, mean: Floats) -> Floats:
-        return design.crossproduct(self.variance(mean))
+        return value, design.transposed_times(y - mean), design.crossproduct(self.variance(mean))
 
     def objective(self, design: Stacked, firth: bool) -> Objective:
         return partial(self.penalized if firth else self.derivatives, design)

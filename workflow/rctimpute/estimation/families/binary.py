@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from rctimpute.counts import Floats
-from rctimpute.estimation.families.base import Canonical, Density, Drawn
+from rctimpute.estimation.families.base import Canonical, Drawn
 from rctimpute.estimation.logistic import expit
 from rctimpute.estimation.standardization import LOG_RISK_RATIO, RISK_DIFFERENCE
 
@@ -41,9 +41,6 @@ class Binary(Canonical):
 
     def log_likelihood(self, y: Floats, predictor: Floats) -> Floats:
         return np.log(expit((2 * y - 1) * predictor))
-
-    def density(self, predictor: Floats, theta: Floats, rng: np.random.Generator) -> Density:
-        return lambda units, candidates: self.log_likelihood(self.y[:, None, units], candidates)
 
     def events(self) -> Floats:
         return self.outcome.values

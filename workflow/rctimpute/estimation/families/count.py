@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from rctimpute.counts import Bools, Floats, Ints
-from rctimpute.estimation.families.base import Canonical, Density, Drawn
-from rctimpute.estimation.stacked import Stacked
+from rctimpute.counts import Bools, Floats
+from rctimpute.estimation.families.base import Canonical, Drawn
 
 
 class Count(Canonical):
@@ -51,24 +50,6 @@ class Count(Canonical):
 
     def log_likelihood(self, y: Floats, predictor: Floats) -> Floats:
         return y * predictor - self.mean(predictor)
-
-    def spread(self, design: Stacked, theta: Floats) -> Floats:
-        mean = self.mean(design.times(theta) + self.offset)
-        return np.maximum(((self.y - mean) ** 2).sum(axis=1) / mean.sum(axis=1), 1)
-
-    def density(self, predictor: Floats, theta: Floats, rng: np.random.Generator) -> Density:
-        """Negative binomial: under Poisson's law, imputations would explain the overdispersion."""
-        offset = np.broadcast_to(self.offset, predictor.shape[1])
-        mean = self.mean(predictor + offset)
-        # The moment estimate of a in Var = mean + a mean², with the weights of Pearson's statistic.
-        excess = (((self.y - mean) ** 2 - self.y) / (mean + 0.1)).sum(axis=1)
-        spread = np.maximum(excess / (mean**2 / (mean + 0.1)).sum(axis=1), 1e-6)[:, None, None]
-
-        def log_density(units: Ints, candidates: Floats) -> Floats:
-            y, log_mean = self.y[:, None, units], candidates + offset[units]
-            return y * log_mean - (y + 1 / spread) * np.log1p(spread * self.mean(log_mean))
-
-        return log_density
 
     def features(self, values: Floats) -> list[Floats]:
         return [np.sqrt(values), np.log1p(values)]

@@ -4,8 +4,7 @@ from typing import Self
 
 import numpy as np
 
-from rctimpute.counts import Floats, Ints
-from rctimpute.estimation.families.base import Family
+from rctimpute.counts import Floats
 from rctimpute.estimation.families.count import Count
 from rctimpute.estimation.newton import Derivatives
 from rctimpute.estimation.stacked import Stacked
@@ -42,6 +41,7 @@ class NegativeBinomial(Count):
     regression = "negative binomial regression"
     takes_firth = False
     robust = False
+    overdispersed = True
     drawn_with = {"dispersion": 0.5}
 
     def __init__(self, outcome: Outcome) -> None:
@@ -53,9 +53,6 @@ class NegativeBinomial(Count):
         filled = super().completed(values)
         filled.steps = _steps(values)
         return filled
-
-    def for_sampling(self, arm: Ints) -> Family:
-        return Count(self.outcome)
 
     def start(self, columns: int) -> Floats:
         excess = np.log(max(self.observed.var() / self.typical, 1))

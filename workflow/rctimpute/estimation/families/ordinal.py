@@ -5,8 +5,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from rctimpute.counts import Floats, Ints
-from rctimpute.estimation.families.base import Density, Drawn, Family
+from rctimpute.counts import Floats
+from rctimpute.estimation.families.base import Drawn, Family
 from rctimpute.estimation.logistic import expit
 from rctimpute.estimation.newton import Derivatives, apply
 from rctimpute.estimation.stacked import Stacked
@@ -51,13 +51,6 @@ class Ordinal(Family):
         self.below, self.above = at_level[:, 1:], at_level[:, :-1]
         self.between = at_level[:, 1:-1].sum(axis=2)  # the units between each cut and the next
 
-    def _bounds(self, cuts: Floats) -> tuple[Floats, Floats]:
-        """The cuts below and above each unit's level, with axes (batch, unit)."""
-        edges = np.empty((len(cuts), self.cuts + 2))
-        edges[:, 0], edges[:, 1:-1], edges[:, -1] = -np.inf, cuts, np.inf
-        places = self.ranks + (self.cuts + 2) * np.arange(len(cuts))[:, None]
-        return edges.take(places), edges.take(places + 1)
-
     def _parts(self, design: Stacked, theta: Floats) -> tuple[Floats, Floats, Floats]:
         """Three factors of a level's probability, as (batch, unit) twice and then (batch, gap).
 
@@ -65,7 +58,10 @@ class Ordinal(Family):
         gap is between the level's two cuts.
         """
         predictor, cuts = design.times(theta[:, : len(design)]), theta[:, len(design) :]
-        low, high = self._bounds(cuts)
+        edges = np.empty((len(cuts), self.cuts + 2))
+        edges[:, 0], edges[:, 1:-1], edges[:, -1] = -np.inf, cuts, np.inf
+        places = self.ranks + (self.cuts + 2) * np.arange(len(cuts))[:, None]
+        low, high = edges.take(places), edges.take(places + 1)
         width = -np.expm1(-np.maximum(cuts[:, 1:] - cuts[:, :-1], _SMALLEST))
         return expit(predictor - low), expit(high - predictor), width
 
@@ -99,15 +95,6 @@ class Ordinal(Family):
         of_cuts += gaps.T * ((1 - width) / width)[:, None] @ self.below[:, :-1]
         of_terms = design.dense() * (under - over)[:, None]
         return np.hstack([of_terms, of_cuts]), at_least * under + at_most * over
-
-    def density(self, predictor: Floats, theta: Floats, rng: np.random.Generator) -> Density:
-        low, high = self._bounds(np.sort(theta[:, theta.shape[1] - self.cuts :], axis=1))
-
-        def log_density(units: Ints, candidates: Floats) -> Floats:
-            below, upto = (expit(cut[:, None, units] - candidates) for cut in (low, high))
-            return np.log(np.maximum(upto - below, _SMALLEST))
-
-        return log_density
 
     def shifted(
         self, imputed: Floats, by: float, chances: Floats | None, rng: np.random.Generator

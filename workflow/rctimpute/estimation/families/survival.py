@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from rctimpute.counts import Bools, Floats, Ints
-from rctimpute.estimation.families.base import Density, Drawn, Family
+from rctimpute.counts import Bools, Floats
+from rctimpute.estimation.families.base import Drawn, Family
 from rctimpute.estimation.families.risk_sets import RiskSets
 from rctimpute.estimation.newton import Derivatives, Objective, apply
 from rctimpute.estimation.stacked import Stacked
@@ -26,7 +26,7 @@ class Survival(Family):
     def __init__(self, outcome: Outcome) -> None:
         super().__init__(outcome)
         assert outcome.event is not None
-        self.event, one_stratum = outcome.event, np.zeros(len(outcome.event), dtype=np.int64)
+        one_stratum = np.zeros(len(outcome.event), dtype=np.int64)
         strata = one_stratum if outcome.strata is None else outcome.strata
         self.sets = RiskSets(outcome.values, outcome.event, strata)
 
@@ -77,18 +77,6 @@ class Survival(Family):
         scores += risk[:, None] * sets.while_at_risk(means / totals[:, None])
         scores[..., sets.failures] -= sets.mean_in_tie(means)
         return scores.take(sets.places, axis=2), expected.take(sets.places, axis=1)
-
-    def density(self, predictor: Floats, theta: Floats, rng: np.random.Generator) -> Density:
-        """The full likelihood, with the baseline hazard drawn around Breslow's estimate."""
-        sets = self.sets
-        totals = sets.totals(np.exp(np.clip(predictor[:, sets.order], -100, 100)))
-        hazard = sets.while_at_risk(rng.standard_exponential(totals.shape) / totals)[:, sets.places]
-
-        def log_density(units: Ints, candidates: Floats) -> Floats:
-            risk = np.exp(np.minimum(candidates, 100))
-            return self.event[units] * candidates - hazard[:, None, units] * risk
-
-        return log_density
 
     def features(self, values: Floats) -> list[Floats]:
         """The Nelson-Aalen hazard in the unit's stratum (White & Royston 2009)."""
