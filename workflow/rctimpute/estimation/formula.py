@@ -49,10 +49,6 @@ class Formula:
         return self.response.name
 
     @property
-    def event_level(self) -> str | None:
-        return self.event_test and (", ".join(self.event_test.levels) or "0")
-
-    @property
     def variables(self) -> list[str]:
         return list(dict.fromkeys(factor.name for term in self.terms for factor in term))
 

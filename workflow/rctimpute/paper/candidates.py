@@ -9,7 +9,9 @@ import pandas as pd
 from rctimpute.errors import InputError
 from rctimpute.paper.roles import COVARIATES, Role, misfit
 from rctimpute.reading.labels import fold, tidy
-from rctimpute.trials.coding import roles
+from rctimpute.trials.coding.coded_column import Coded
+from rctimpute.trials.coding.parse import code
+from rctimpute.trials.coding.roles import no_before_yes
 
 _MOST_CODES = 2  # for "don't know" and the like
 _MOST_POINTS = 7  # of a scale that the authors may have cut in two
@@ -25,20 +27,20 @@ class Candidate:
     is_cut: bool  # whether it merges levels
 
 
-def coded_columns(data: pd.DataFrame) -> Iterator[roles.Coded]:
+def coded_columns(data: pd.DataFrame) -> Iterator[Coded]:
     """Those that the config could name, and that have few enough levels."""
     names = [fold(column) for column in data.columns]
     for index, column in enumerate(map(tidy, data.columns)):
         if column and names.count(fold(column)) == 1:
             try:
-                coded = roles.code(column, data.iloc[:, index], [])
+                coded = code(column, data.iloc[:, index], [])
             except InputError:  # Lists, or numbers that read two ways, are no binary variable.
                 continue
             if 2 <= len(coded.keys) <= _MOST_POINTS + _MOST_CODES:
                 yield coded
 
 
-def candidates(coded: roles.Coded, name: str) -> list[Candidate]:
+def candidates(coded: Coded, name: str) -> list[Candidate]:
     """Every reading that has the paper's shares, or else the nearest one."""
     most = _MOST_POINTS if name in COVARIATES else 2
     levels = range(len(coded.keys))
@@ -53,23 +55,23 @@ def candidates(coded: roles.Coded, name: str) -> list[Candidate]:
     return [c for c in found if not c.misfit] or sorted(found, key=lambda c: c.misfit)[:1]
 
 
-def _share(coded: roles.Coded, levels: Levels) -> float:
+def _share(coded: Coded, levels: Levels) -> float:
     return float(coded.units[list(levels)].sum() / len(coded.codes))
 
 
-def _ones(coded: roles.Coded, name: str, kept: Levels) -> list[Levels]:
+def _ones(coded: Coded, name: str, kept: Levels) -> list[Levels]:
     """Which side of a covariate counts as 1 changes no estimate of the treatment's effect."""
     if name not in COVARIATES:
         return [kept[:1], kept[1:]]
     scale = coded.reordered(kept)
     if len(kept) == 2:
-        return [(coded.keys.index((roles.no_before_yes(scale) or scale).keys[1]),)]
+        return [(coded.keys.index((no_before_yes(scale) or scale).keys[1]),)]
     if coded.ordered or not scale.words:
         return [kept[cut:] for cut in range(1, len(kept))]
     return [ones for n in range(1, len(kept)) for ones in itertools.combinations(kept[1:], n)]
 
 
-def _candidate(coded: roles.Coded, name: str, kept: Levels, ones: Levels) -> Candidate:
+def _candidate(coded: Coded, name: str, kept: Levels, ones: Levels) -> Candidate:
     role = {
         "column": coded.name,
         "ones": [coded.labels[level] for level in ones],

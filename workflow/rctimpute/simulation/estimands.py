@@ -113,7 +113,7 @@ def _formula(design: Design, grid: Grid, family: str) -> Formula:
         raise InputError('model: the outcome is y and the treatment t, as in "y ~ x1 + t".')
     if formula.event and FAMILIES[family].holds != "times":
         raise InputError("model: Surv() is for a time to event. Give `family: survival` too.")
-    if formula.event not in (None, EVENT) or formula.event_level:
+    if formula.event not in (None, EVENT) or formula.event_test:
         raise InputError(f"model: write the outcome as Surv({OUTCOME}, {EVENT}), or just as y.")
     factors = [factor for term in formula.terms for factor in term]
     for factor in factors:

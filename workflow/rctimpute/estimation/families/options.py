@@ -23,14 +23,14 @@ def check_options(name: str, formula: Formula, given: Mapping[str, Any]) -> None
                 f"Check the model and {option('family')}."
             )
     unstandardized = ", after which a standardized effect would depend on a chosen level or time"
-    for key, allowed, reason in (
+    for key, takes, reason in (
         ("order", family.holds == "ordered levels", ""),
         ("firth", family.takes_firth, ""),
         ("marginal", family.marginal, unstandardized),
         ("modifier", family.marginal, unstandardized),
         ("impute_outcome", family.shift, ", where an unknown time is censored and not imputed"),
     ):
-        if given.get(key) and not allowed:
+        if given.get(key) and not takes:
             raise InputError(
                 f"{option(key)} is not available for {family.regression}{reason}. Leave it out."
             )

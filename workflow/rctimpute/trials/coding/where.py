@@ -80,7 +80,8 @@ def conditions(given: Sequence[Any] | Mapping[str, Any]) -> list[Condition]:
 
 def select(met: Sequence[tuple[Condition, Bools]], rows: int) -> tuple[Bools, dict[str, int]]:
     """The rows that meet every condition, and how many each removes of those that are left."""
-    kept, removed = np.ones(rows, dtype=bool), {}
+    kept = np.ones(rows, dtype=bool)
+    removed: dict[str, int] = {}
     for count, (condition, holds) in enumerate(met):
         removed.setdefault(f"that fail {condition}", int((kept & ~holds).sum()))
         kept &= holds
