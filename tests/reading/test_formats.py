@@ -83,6 +83,12 @@ def test_a_format_whole_too_large_and_cut_short(suffix, tmp_path, monkeypatch):
         loaded(path)
 
 
+def test_text_in_an_r_file_is_carried_as_it_is(tmp_path):
+    notes = [' "a  b" '] * len(TRIAL)
+    write_r(tmp_path / "t.rds", R_TRIAL.assign(note=notes).astype({"note": STRING}))
+    assert loaded(tmp_path / "t.rds").whole()["note"].tolist() == notes
+
+
 def test_every_format_is_tried():
     tried = {"." + suffix.split(".")[-1].lower() for suffix in WRITERS}
     assert all(tried & set(kind.suffixes.split()) for kind in FORMATS)

@@ -19,13 +19,13 @@ from rctimpute.reading import limits
 from rctimpute.reading.encodings import UNDECODED, decode
 from rctimpute.reading.labels import is_identifier, tidy
 from rctimpute.reading.layout import table_of
-from rctimpute.reading.table import SEARCHED_ROWS, Source, Table, find_header, likeness
+from rctimpute.reading.table import SEARCHED_ROWS, RawTable, Source, find_header, likeness
 
 _SEPARATORS = ",;\t| "
 _QUOTED = r'"(?:[^"]++|"")*+"'
 
 
-def read_delimited(source: Source) -> Table:
+def read_delimited(source: Source) -> RawTable:
     """Every cell is read as text, and a line with the wrong number of cells is an error."""
     text, encoding = decode(source.path, source.content)
     # Under a wrong separator, a whole line or file is one field.

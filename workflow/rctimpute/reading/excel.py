@@ -9,16 +9,16 @@ from xml.etree import ElementTree
 from zipfile import ZipFile
 
 from rctimpute.reading.spreadsheet import Markup, read_sheets
-from rctimpute.reading.table import Source, Table
+from rctimpute.reading.table import RawTable, Source
 
 _WORKBOOK, _RELATIONS = "xl/workbook.xml", "xl/_rels/workbook.xml.rels"
 
 
-def read_xls(source: Source) -> Table:
+def read_xls(source: Source) -> RawTable:
     return read_sheets(source, {})
 
 
-def read_xlsx(source: Source) -> Table:
+def read_xlsx(source: Source) -> RawTable:
     with ZipFile(io.BytesIO(source.content)) as archive:
         book, relations = (ElementTree.fromstring(archive.read(x)) for x in (_WORKBOOK, _RELATIONS))
         targets = {relation.get("Id"): relation.get("Target", "") for relation in relations}

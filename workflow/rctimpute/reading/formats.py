@@ -1,6 +1,6 @@
 """A trial's data as a table, whatever program saved it.
 
-A new format is one module with a function from `Source` to `Table`, and one line of `FORMATS`.
+A new format is one module with a function from `Source` to `RawTable`, and one line of `FORMATS`.
 """
 
 import re
@@ -25,7 +25,7 @@ from rctimpute.reading.r import read_r
 from rctimpute.reading.readstat import read_stata
 from rctimpute.reading.sas import read_sas, read_transport
 from rctimpute.reading.spss import read_spss
-from rctimpute.reading.table import Source, Table
+from rctimpute.reading.table import RawTable, Source
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Format:
     name: str
     suffixes: str
     signature: bytes  # a pattern that the content starts with
-    read: Callable[[Source], Table]
+    read: Callable[[Source], RawTable]
     has_sheets: bool = False
 
 
@@ -67,7 +67,7 @@ def read_trial(path: Path, wanted: Sequence[str] = (), sheet: str | None = None)
     return open_table(path, wanted, sheet).whole()
 
 
-def open_table(data: Any, wanted: Sequence[str] = (), sheet: str | None = None) -> Table:
+def open_table(data: Any, wanted: Sequence[str] = (), sheet: str | None = None) -> RawTable:
     """`data` is a path or a data frame. The header is the row that has the `wanted` columns."""
     if not isinstance(data, str | PathLike):
         if sheet is not None:

@@ -8,10 +8,10 @@ import pandas as pd
 from rctimpute.errors import InputError
 from rctimpute.reading import limits
 from rctimpute.reading.layout import table_of
-from rctimpute.reading.table import Table
+from rctimpute.reading.table import RawTable
 
 
-def read_frame(data: Any, wanted: Sequence[str]) -> Table:
+def read_frame(data: Any, wanted: Sequence[str]) -> RawTable:
     frame = data if isinstance(data, pd.DataFrame) else _to_pandas(data)
     return table_of(frame.set_axis(pd.RangeIndex(1, len(frame) + 1)), wanted)
 

@@ -10,7 +10,7 @@ import pandas as pd
 from rctimpute.counts import Bools
 from rctimpute.errors import listing
 from rctimpute.reading.labels import fold, identity, tidy
-from rctimpute.reading.table import Table
+from rctimpute.reading.table import RawTable
 
 MOST_EXTRA_HEADERS = 4
 MOST_SUMMARIES = 12
@@ -24,7 +24,7 @@ _STATISTIC = re.compile(r"(?:n|count|s\.?[de]\.?|std?\.? ?dev\.?|min|max|minimum
 
 def table_of(
     frame: pd.DataFrame, wanted: Sequence[str], notes: Sequence[str] = (), said: Sequence[str] = ()
-) -> Table:
+) -> RawTable:
     """The participants of `frame`, whose index holds the rows' numbers as the user sees them.
 
     `notes` and the warnings in `said` are the reader's own, and are passed on.
@@ -49,7 +49,9 @@ def table_of(
             )
         frame = frame[~(headers | summary)] if skipped else frame
     frame = frame.reset_index(drop=True)
-    return Table(list(frame.columns), lambda at: frame.iloc[:, list(at)], notes, warnings, skipped)
+    return RawTable(
+        list(frame.columns), lambda at: frame.iloc[:, list(at)], notes, warnings, skipped
+    )
 
 
 def _shown(rows: pd.DataFrame) -> str:

@@ -7,14 +7,14 @@ from zipfile import ZipFile
 from rctimpute.errors import InputError
 from rctimpute.reading import limits
 from rctimpute.reading.spreadsheet import Markup, read_sheets
-from rctimpute.reading.table import Source, Table
+from rctimpute.reading.table import RawTable, Source
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _TYPE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}value-type"
 _CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
 
 
-def read_ods(source: Source) -> Table:
+def read_ods(source: Source) -> RawTable:
     sheets, markup, row = {}, Markup(), 0
     with ZipFile(io.BytesIO(source.content)) as archive:
         manifest = "META-INF/manifest.xml"

@@ -7,10 +7,10 @@ import pandas as pd
 import pyarrow
 
 from rctimpute.reading import limits
-from rctimpute.reading.table import Source, Table
+from rctimpute.reading.table import RawTable, Source
 
 
-def read_parquet(source: Source) -> Table:
+def read_parquet(source: Source) -> RawTable:
     import pyarrow.parquet as parquet
 
     file = parquet.ParquetFile(pyarrow.BufferReader(source.content))
@@ -47,4 +47,4 @@ def read_parquet(source: Source) -> Table:
         limits.check_bytes(source.path, sum(unpacked[name] for name in taken), " when unpacked")
         return pd.concat(map(column, taken), axis="columns")
 
-    return Table(names, take)
+    return RawTable(names, take)

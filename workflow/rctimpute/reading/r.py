@@ -10,14 +10,14 @@ import pandas as pd
 from rctimpute.errors import InputError
 from rctimpute.reading import limits
 from rctimpute.reading.labels import decoded, fold
-from rctimpute.reading.table import Source, Table
+from rctimpute.reading.table import RawTable, Source
 from rctimpute.reading.value_labels import Labelled, with_labels
 
 _ATOMIC = ("LGL", "INT", "REAL", "STR")
 _TIME_UNITS = {"Date": "D", "POSIXct": "s"}
 
 
-def read_r(source: Source) -> Table:
+def read_r(source: Source) -> RawTable:
     frames = dict(_data_frames("the data", _parse(source)))
     if not frames:
         raise InputError(
@@ -39,7 +39,7 @@ def read_r(source: Source) -> Table:
     def take(positions: Sequence[int]) -> pd.DataFrame:
         return pd.concat(map(column, positions), axis="columns")
 
-    return Table(names, take)
+    return RawTable(names, take)
 
 
 def _parse(source: Source) -> Any:

@@ -10,16 +10,16 @@ import pandas as pd
 from rctimpute.errors import InputError
 from rctimpute.reading import limits
 from rctimpute.reading.numbers import as_typed
-from rctimpute.reading.table import Source, Table
+from rctimpute.reading.table import RawTable, Source
 from rctimpute.reading.value_labels import with_labels
 
 # Older files do not name their encoding, and some name the wrong one.
 _ENCODINGS = (None, "WINDOWS-1252", "LATIN1")
 
 
-def read_stata(source: Source) -> Table:
+def read_stata(source: Source) -> RawTable:
     file = StatFile(source, "read_dta", user_missing=True)
-    return Table(file.names, file.take)
+    return RawTable(file.names, file.take)
 
 
 class StatFile:

@@ -8,13 +8,13 @@ import pandas as pd
 from rctimpute.errors import InputError
 from rctimpute.reading import limits
 from rctimpute.reading.readstat import StatFile
-from rctimpute.reading.table import Source, Table
+from rctimpute.reading.table import RawTable, Source
 
 _RECORD = 80
 _MEMBER = b"HEADER RECORD*******MEMB"
 
 
-def read_sas(source: Source) -> Table:
+def read_sas(source: Source) -> RawTable:
     import pyreadstat
 
     file = StatFile(source, "read_sas7bdat", user_missing=True)
@@ -39,7 +39,7 @@ def _bare(format_name: str) -> str:
     return format_name.rstrip("0123456789.").upper()
 
 
-def read_transport(source: Source) -> Table:
+def read_transport(source: Source) -> RawTable:
     # The format counts neither its rows nor its members, so both faults would read as data.
     if len(source.content) % _RECORD:
         raise EOFError("its last record is cut short")
@@ -48,7 +48,7 @@ def read_transport(source: Source) -> Table:
     return _table(StatFile(source, "read_xport"))
 
 
-def _table(file: StatFile) -> Table:
+def _table(file: StatFile) -> RawTable:
     widths = file.metadata.variable_storage_width
 
     def take(positions: Sequence[int]) -> pd.DataFrame:
@@ -59,7 +59,7 @@ def _table(file: StatFile) -> Table:
                 frame[name] = frame[name].map(typed)
         return frame
 
-    return Table(file.names, take)
+    return RawTable(file.names, take)
 
 
 def _as_typed(stored: float, width: int) -> float:

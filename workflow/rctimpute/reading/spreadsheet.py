@@ -11,7 +11,7 @@ from rctimpute.errors import InputError
 from rctimpute.reading import limits
 from rctimpute.reading.labels import EXACT_INTEGERS
 from rctimpute.reading.layout import table_of
-from rctimpute.reading.table import SEARCHED_ROWS, Source, Table, find_header
+from rctimpute.reading.table import SEARCHED_ROWS, RawTable, Source, find_header
 
 Cell = tuple[int, int]  # row and column, from 0
 Span = tuple[Cell, Cell]  # the first cell and the last
@@ -32,7 +32,7 @@ class Markup:
         self.rows, self.columns = max(self.rows, last[0] + 1), max(self.columns, last[1] + 1)
 
 
-def read_sheets(source: Source, markup: Mapping[str, Markup]) -> Table:
+def read_sheets(source: Source, markup: Mapping[str, Markup]) -> RawTable:
     from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum
 
     try:
@@ -96,7 +96,7 @@ def _header(sheet: Any, markup: Markup, source: Source) -> tuple[int, list[str]]
     return index, ["" if cell is None else str(cell) for cell in rows[index]]
 
 
-def _table(sheet: Any, markup: Markup, header: int, names: list[str], source: Source) -> Table:
+def _table(sheet: Any, markup: Markup, header: int, names: list[str], source: Source) -> RawTable:
     rows = _rows(sheet)
     used = {index for index, name in enumerate(names) if source.uses(name)}
     for row, column in markup.uncomputed:

@@ -9,17 +9,17 @@ import pandas as pd
 from rctimpute.errors import InputError
 from rctimpute.reading import limits
 from rctimpute.reading.readstat import StatFile
-from rctimpute.reading.table import Source, Table
+from rctimpute.reading.table import RawTable, Source
 from rctimpute.reading.value_labels import Labelled
 
 _LAYOUT_AT, _WEIGHT_AT, _VARIABLES_AT = 64, 76, 176
 
 
-def read_spss(source: Source) -> Table:
+def read_spss(source: Source) -> RawTable:
     file = StatFile(source, "read_sav", user_missing=True)
     rank = _rank_of_weight(source.content)
     if rank is None:
-        return Table(file.names, file.take)
+        return RawTable(file.names, file.take)
     types = file.metadata.readstat_variable_types
     name = [name for name in file.names if types[name] != "string"][rank]
     cells = file.take([file.names.index(name)])[name]
@@ -41,7 +41,9 @@ def read_spss(source: Source) -> Table:
         f"The file weights its cases by {name!r}, so its {len(weights):,} rows are read as "
         f"{len(rows):,} participants. If the weights are not counts, save it after WEIGHT OFF."
     )
-    return Table([file.names[index] for index in others], take, warnings=[warning], weighted=True)
+    return RawTable(
+        [file.names[index] for index in others], take, warnings=[warning], weighted=True
+    )
 
 
 def _weight(cell: float | Labelled) -> float:

@@ -69,7 +69,7 @@ class Source:
 
 
 @dataclass(frozen=True)
-class Table:
+class RawTable:
     """The rows of a file that are participants. A column is read only when `take` asks for it."""
 
     names: Sequence[Any]

@@ -15,7 +15,7 @@ from rctimpute.option_names import option
 from rctimpute.reading.formats import open_table
 from rctimpute.reading.labels import find_column, fold, tidy
 from rctimpute.reading.numbers import mark_shown
-from rctimpute.reading.table import Table
+from rctimpute.reading.table import RawTable
 from rctimpute.reading.value_labels import plain
 from rctimpute.trials.coding import row_checks, stacking, where
 from rctimpute.trials.coding.coded_column import Coded
@@ -36,7 +36,7 @@ class Columns:
 class _Whole:
     """Reads every column when it is called, or when an analysis is pickled."""
 
-    table: Table
+    table: RawTable
     rows: Bools
 
     def __call__(self) -> pd.DataFrame:
