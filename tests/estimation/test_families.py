@@ -9,7 +9,9 @@ from scipy import linalg, stats
 from statsmodels.miscmodels.ordinal_model import OrderedModel
 
 import rctimpute
+from rctimpute.units import Outcome
 from support.baselines import FAMILIES, analyze_family, by_term, mixed_trial
+from support.fits import as_filled, table
 from support.trials import worded_trial
 
 TERMS = ["x", "b", "z", "t", "t:x"]
@@ -58,6 +60,22 @@ def test_generalized_linear_models(family, law):
     bread = oracle.cov_params()
     errors = pd.Series(np.sqrt(np.diag(bread @ (scores.T @ scores) @ bread.values)), bread.index)
     assert_same(fitted(data, family, terms, se="robust"), oracle.params[TERMS], errors[TERMS])
+
+
+def test_least_squares_with_many_sites_which_are_held_sparsely():
+    rng, n = np.random.default_rng(1), 1500
+    t, site, x = rng.integers(2, size=n), rng.integers(60, size=n), rng.normal(size=n)
+    y = rng.normal(x + site / 60, 1 + t)
+    oracle = sm.OLS(y, np.column_stack([t**0, t, x, np.eye(60)[site, 1:]])).fit(cov_type="HC2")
+    found = table(as_filled(Outcome("continuous", y), "t + x + s", t, x=x, s=site), se="robust")
+    assert list(found["se"]) == pytest.approx(oracle.bse)
+
+
+def test_an_offset_of_least_squares_is_a_change_from_baseline():
+    rng, t = np.random.default_rng(1), np.arange(40) % 2
+    before, after = rng.normal(50, 10, (2, 40))
+    outcomes = Outcome("continuous", after, offset=before), Outcome("continuous", after - before)
+    pd.testing.assert_frame_equal(*(table(as_filled(each, "t", t)) for each in outcomes))
 
 
 def test_proportional_odds():

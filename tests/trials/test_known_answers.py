@@ -54,6 +54,7 @@ def analyze(trial, **options):
         ("epilepsy", "Trt", {"estimate": -0.15270, "se": 0.18069}),
         ("arthritis", "trt", {"estimate": 0.70509, "se": 0.21839}),
         ("pbc", "trt", {"estimate": 0.02968, "se": 0.20472, "n": 280}),
+        ("veteran", "trt", {"estimate": 0.29144, "se": 0.20737}),
         ("thornton", "any", {"estimate": 0.45055, "se": 0.02191, "n": 2825}),
     ],
 )

@@ -48,7 +48,7 @@ class DataSets:
         self._spread = np.where(spread > 1e-12 * np.abs(self._centre), spread, 1)
         first /= self._spread
         self._first = Stacked(np.ascontiguousarray(first[:, :split]), first[None, :, split:])
-        self.columns, self.moving = len(first), len(units) - split
+        self.columns = len(first)
         # The model's coefficients, as contrasts of the fitted ones.
         undo = (np.eye(self.columns) - is_intercept[:, None] * self._centre.T) / self._spread.T
         self.contrasts = undo[: len(self.model.terms)]

@@ -9,7 +9,7 @@ from rctimpute.counts import Bools, Floats
 
 TOLERANCE = 1e-10
 BATCH_ELEMENTS = 1_000_000  # in the largest array of a batch
-_ITERATIONS, _HALVINGS = 100, 30
+_HALVINGS = 30
 
 Derivatives = tuple[Floats, Floats, Floats]
 """The log-likelihood (batch), score (batch, parameter) and information (batch, *parameter * 2)."""
@@ -29,15 +29,18 @@ def regularized(information: Floats) -> Floats:
 
 
 def maximize(
-    objective: Objective, start: Floats, tolerance: float = TOLERANCE
-) -> tuple[Floats, Derivatives, Bools]:
-    """The maximum, the derivatives there, and whether it was reached. Bad steps are halved."""
+    objective: Objective, start: Floats, tolerance: float = TOLERANCE, steps: int = 100
+) -> tuple[Floats, Derivatives, Floats]:
+    """Where Newton's steps end, the derivatives there, and twice what one more step would gain.
+
+    They end when that gain is under the tolerance in every problem. A step that loses is halved.
+    """
     theta, found = start, objective(start)
-    for _ in range(_ITERATIONS):
+    for taken in range(steps + 1):
         value, score, information = found
         step = np.linalg.solve(regularized(information), score[..., None])[..., 0]
-        decrement = (step * score).sum(axis=1)
-        if not (decrement > tolerance).any():
+        decrement = np.vecdot(step, score)
+        if taken == steps or not (decrement > tolerance).any():
             break
         step[~(decrement > tolerance)] = 0
         for _ in range(_HALVINGS):
@@ -47,8 +50,7 @@ def maximize(
                 break
             step[worse] /= 2
         theta = theta + step
-    # Rounding can hold a singular problem just above the tolerance.
-    return theta, found, decrement < 1e4 * tolerance
+    return theta, found, decrement
 
 
 @dataclass(frozen=True)

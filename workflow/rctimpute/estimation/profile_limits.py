@@ -8,7 +8,8 @@ from rctimpute.counts import Floats, Ints
 from rctimpute.estimation.intervals import Estimates, normal_p_value, normal_quantile
 from rctimpute.estimation.newton import Curvature, Derivatives, Objective, apply, maximize
 
-_STEPS = 50
+_ROUNDS, _STEPS = 100, 3  # After each round's steps, the problems that are solved drop out.
+_TOLERANCE = 1e-8
 _SIDES = np.array([-1.0, 1.0, 0.0])  # the lower limit, the upper limit, and the test of 0
 
 
@@ -42,6 +43,7 @@ def profile(
         found[part] = _search(objective_of, own, top[own], start, contrast, ridge, np.abs(side) * z)
     where = np.nonzero(known)
     result.ci_low[where], result.ci_high[where], statistic = found.reshape(-1, 3).T
+    result.df[where] = np.inf
     result.p_value[where] = normal_p_value(np.sqrt(np.maximum(statistic, 0)))
 
 
@@ -59,15 +61,16 @@ def _search(
     The deviance is convex, so Newton's method closes in on a limit from outside.
     """
     found, open_ = np.full(len(fits), np.nan), np.arange(len(fits))
-    for _ in range(_STEPS):
+    for _ in range(_ROUNDS):
         contrast, ridge, is_test = contrasts[open_], ridges[open_], z[open_] == 0
         points, value, slope = _held_at(objective_of(fits[open_]), points, contrast)
         excess = 2 * (top[open_] - value) - z[open_] ** 2
         with np.errstate(divide="ignore", invalid="ignore"):
             move = np.clip(excess / (2 * slope * np.vecdot(ridge, contrast)), -3, 3)
+        move = np.where(np.isnan(value), 0, move)
         points = points + ridge * move[:, None]
         # The error left by a step is of the order of the square of the excess.
-        reached = is_test | (np.abs(excess) < 1e-3)
+        reached = np.abs(excess) < np.where(is_test, np.inf, 1e-3)
         found[open_[reached]] = np.where(is_test, excess, np.vecdot(points, contrast))[reached]
         going = ~reached & np.isfinite(move)
         if not going.any():
@@ -79,7 +82,10 @@ def _search(
 def _held_at(
     objective: Objective, start: Floats, contrasts: Floats
 ) -> tuple[Floats, Floats, Floats]:
-    """The maximum with each contrast held where `start` has it, its value, and its slope there."""
+    """Step towards the maximum with each contrast held where `start` has it.
+
+    Returns the point, the value there (NaN short of the maximum), and its slope in the contrast.
+    """
     dual = contrasts / np.vecdot(contrasts, contrasts)[:, None]
     along = dual[:, :, None] * contrasts[:, None]
     free, slope = np.eye(start.shape[1]) - along, np.empty(len(start))
@@ -89,5 +95,5 @@ def _held_at(
         slope[:] = np.vecdot(score, dual)
         return value, apply(free, score), free @ information @ free + along
 
-    theta, (value, _, _), converged = maximize(constrained, start, tolerance=1e-8)
-    return theta, np.where(converged, value, np.nan), slope
+    theta, (value, _, _), gain = maximize(constrained, start, _TOLERANCE, _STEPS)
+    return theta, np.where(gain <= _TOLERANCE, value, np.nan), slope

@@ -10,9 +10,7 @@ import numpy as np
 
 from rctimpute.completed import Completed
 from rctimpute.errors import InputError, MethodError
-from rctimpute.estimation import on_counts, on_units
 from rctimpute.estimation.dropout import Dropout
-from rctimpute.estimation.intervals import Estimates, Inference
 from rctimpute.imputation_models.chained import Tilt
 from rctimpute.imputation_models.restrictions import RESTRICTIONS, icin
 from rctimpute.methods.completed_data import CompletedCounts, CompletedData, CompletedUnits, Record
@@ -32,6 +30,8 @@ too seldom, and with under five it shrinks coefficients: see docs/choosing.md.""
 
 @dataclass(frozen=True)
 class Run:
+    """A method, and how it is to be run."""
+
     method: str
     restriction: str = "icin"
     imputations: int = 100
@@ -41,10 +41,12 @@ class Run:
 
 
 class Problem:
+    """A trial and its analysis model. It chooses the imputation model, and runs methods."""
+
     def __init__(
         self, units: Units, model: UnitModel, imputation_model: str, needs_units: bool = False
     ) -> None:
-        """Robust standard errors and clusters are among the things that `needs_units`."""
+        """`needs_units` says that estimates cannot come from counts, as robust errors cannot."""
         self.units = with_visits_as_auxiliaries(units)
         self.model, self.needs_units = model, needs_units
         self.asked, self.obstacle = imputation_model, why_no_table(units, model)
@@ -56,6 +58,7 @@ class Problem:
         self.imputation_model, self.reason = self._choose()
 
     def _choose(self) -> tuple[str, str]:
+        """The imputation model, and the reason for it."""
         if self.asked != "auto":
             return self.asked, "as asked"
         if self.obstacle:
@@ -72,6 +75,7 @@ class Problem:
         return tally(self.units, self.model)
 
     def on_counts(self, run: Run) -> bool:
+        """Whether the method runs on the table of counts, or else on the units."""
         method = METHODS[run.method]
         # Some methods, and the paper's one-step restriction, exist on counts alone.
         if method.on_units is None and self.obstacle:
@@ -88,7 +92,7 @@ class Problem:
         self, run: Run, rng: np.random.Generator, tick: Callable[[float], None] = lambda _: None
     ) -> CompletedData:
         """Run a method on this trial. `tick` is told the share of a long run that is done."""
-        return self._recorded(run, self.complete(run, rng, tick), rng)
+        return self._recorded(run, self._complete(run, rng, tick), rng)
 
     def _task(self, run: Run, rng: np.random.Generator, tick: Callable[[float], None]) -> UnitTask:
         method, units = METHODS[run.method], self.units
@@ -127,8 +131,8 @@ class Problem:
             return CompletedUnits(record, result)
         return CompletedCounts(record, result, self.table)
 
-    def complete(
-        self, run: Run, rng: np.random.Generator, tick: Callable[[float], None] = lambda _: None
+    def _complete(
+        self, run: Run, rng: np.random.Generator, tick: Callable[[float], None]
     ) -> Completed | Filled:
         method = METHODS[run.method]
         if self.units.visits and not self.units.incomplete:  # so there is no sampler to run
@@ -148,17 +152,7 @@ class Problem:
         )
         if completed.rows.failed.any():
             raise MethodError(f"{completed.why_failed}.")
-        return self.by_unit(completed, rng) if self.needs_units else completed
-
-    def by_unit(self, completed: Completed | Filled, rng: np.random.Generator) -> Filled:
-        if isinstance(completed, Filled):
-            return completed
-        return deal(completed, self.table, rng)
-
-    def estimate(self, completed: Completed | Filled, inference: Inference) -> Estimates:
-        if isinstance(completed, Filled):
-            return on_units.estimate(completed, inference)
-        return on_counts.estimate(completed.rows, self.table.model, inference)
+        return deal(completed, self.table, rng) if self.needs_units else completed
 
 
 def _on_units(run: Run) -> partial[Filled]:

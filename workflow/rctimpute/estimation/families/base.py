@@ -9,7 +9,14 @@ from typing import Any, ClassVar, Literal, Self
 import numpy as np
 
 from rctimpute.counts import Bools, Floats
-from rctimpute.estimation.newton import Curvature, Derivatives, Objective, maximize, regularized
+from rctimpute.estimation.newton import (
+    TOLERANCE,
+    Curvature,
+    Derivatives,
+    Objective,
+    maximize,
+    regularized,
+)
 from rctimpute.estimation.stacked import Stacked
 from rctimpute.units import Outcome
 
@@ -76,10 +83,11 @@ class Family(ABC):
 
     def fit(self, design: Stacked, start: Floats, firth: bool) -> tuple[Floats, Curvature, Bools]:
         """The parameters in each data set, their information, and whether the fit converged."""
-        theta, (_, _, information), converged = maximize(self.objective(design, firth), start)
+        theta, (_, _, information), gain = maximize(self.objective(design, firth), start)
         if firth:
             information = self.derivatives(design, theta)[2]
-        return theta, Curvature.of(information), converged
+        # Rounding can hold a singular problem just above the tolerance.
+        return theta, Curvature.of(information), gain < 1e4 * TOLERANCE
 
     @abstractmethod
     def scores(self, design: Stacked, theta: Floats) -> tuple[Floats, Floats]:
