@@ -172,8 +172,8 @@ class Reml:
         if start is None:
             start = self.residual_variances()[..., None] * np.eye(self.visits)
         entries = start[:, *np.tril_indices(self.visits)]
-        _, (value, _, _), converged = maximize(self._objective, entries, _TOLERANCE)
-        return self.point if (converged & np.isfinite(value)).all() else None
+        _, (value, _, _), gain = maximize(self._objective, entries, _TOLERANCE)
+        return self.point if ((gain < 1e4 * _TOLERANCE) & np.isfinite(value)).all() else None
 
     def near(self, start: Floats) -> Point | None:
         """The fit, from that of almost the same data. In a large trial one step is enough: what
