@@ -1,4 +1,4 @@
-# Every number of every study and trial. docs/configuration.md explains each key.
+# The paper's study, and the trials. docs/configuration.md explains each key.
 
 seed: 1
 replications: 1000
@@ -132,6 +132,7 @@ trials:  # `snakemake trials` builds these alone. For your own, give `file:` in 
     event: "Yes"
     methods: [MI-R, MI-NR, MI-RY, MI-NRY, Mean-R, Mean-NR, Mean-NRY, Reg-R, Reg-NR, Reg-NRY, CCA]
     restrictions: [icin, mar]
+    show_warnings: false  # They are in its report.
 
 foos_gilardi:  # the paper's Table 4: `snakemake --cores 1 foos_gilardi`
   server: https://dataverse.harvard.edu
@@ -141,5 +142,5 @@ foos_gilardi:  # the paper's Table 4: `snakemake --cores 1 foos_gilardi`
   # We have not seen the file, so a role that is not set here is searched for.
   columns: {}
 
-# The studies beyond the paper, which `snakemake extensions` builds. This file overrides them.
+# The studies of `snakemake extensions` and `snakemake validation`. This file overrides them.
 study_files: workflow/studies/*.yaml

@@ -108,6 +108,15 @@ in from them. Tables and figures that the paper has keep its numbers. Ours start
   #listed(audit.other.map(o => [#o.agrees of #o.all from #if o.source == "text" [the text] else { o.source }])).
 ]
 
+#if audit.refit.fits > 0 [
+  #let largest = audit.refit.largest
+  The audit also checks our own arithmetic. For each method, statsmodels refitted the first completed
+  data sets of one setting, #plural(audit.refit.fits, "fit", "fits") in all, and the multiple ones were
+  pooled anew. The largest difference from our estimates and standard errors is
+  $#largest.digits times 10^#largest.exponent$ of a standard error. The build fails above
+  #audit.refit.tolerance.
+]
+
 = Findings
 == What respecting randomization gains
 Two methods that see the same data sets have correlated errors, so their ratio of variances is known

@@ -1,6 +1,7 @@
 import pandas as pd
 import pytest
 
+import rctimpute
 from support.dataverse import complete_case_estimate, serving, synthetic_experiment
 from support.programs import pdf_text, pdflatex
 from support.trials import MODEL, glm
@@ -11,7 +12,8 @@ pytestmark = pytest.mark.xdist_group("built")
 def test_a_run_ends_by_saying_where_things_are_and_a_second_has_nothing_to_do(built):
     assert "Results: manuscript/replication.pdf" in built.console
     assert "To get it: snakemake --cores 1 foos_gilardi" in built.console
-    assert "Warning: A single imputation" in built.console
+    assert "Warning" not in built.console
+    assert "A single imputation" in pdf_text(built / "manuscript/trial_opt.pdf")
     assert "Nothing to be done" in built.snakemake()
 
 
@@ -48,6 +50,8 @@ def test_the_report_follows_the_config(built):
         f"compared 100: {agreeing} agree",
         "Seed 1, 40 replications",
         "Table 4 is not rebuilt",
+        f"{3 + 5 * 5} fits in all",
+        f"rctimpute {rctimpute.__version__}",
     ):
         assert piece in text
     assert "departs from the paper’s design in imputations" in text

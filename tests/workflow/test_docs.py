@@ -14,13 +14,15 @@ from support.project import Project
 BLOCK = re.compile(r"^```(\w+)(?: (file|entry)=(\S+))?\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
-def follow(page, folder):
+def follow(page, folder, start=""):
     """Returns the project, and the output of each block that is a command."""
     initialize(folder)
     project, outputs = Project(folder), []
     (project / "run").write_text('#!/bin/sh\nPYTHONPATH=workflow exec "$@"\n')  # no new .venv
-    for language, kind, name, text in BLOCK.findall((ROOT / "docs" / page).read_text("utf-8")):
+    whole = (ROOT / "docs" / page).read_text("utf-8")
+    for language, kind, name, text in BLOCK.findall(whole[whole.index(start) :]):
         if kind == "file":
+            (project / name).parent.mkdir(exist_ok=True)
             (project / name).write_text(text)
         elif kind == "entry":
             (project / name).write_text(
@@ -46,6 +48,18 @@ def test_the_tutorial(tmp_path):
     assert "odds_ratio" in python
     assert "Group:Use.Tob" in workflow
     assert len(pd.read_csv(project / "opt_long.csv", low_memory=False)) == 101 * 814
+
+
+@pytest.mark.slow
+def test_a_cleaning_step_a_rule_and_use_as_a_module(tmp_path):
+    project, _ = follow("running.md", tmp_path / "rctimpute", "## Your own settings")
+    adults = pd.read_csv(project / "data/adults.csv").dropna(subset="Birthweight")
+    table = pd.read_csv(project / "manuscript/tables/trial_adults.csv", index_col="method")
+    assert adults["Age"].min() == 18
+    assert table.loc["Indicator", "n"] == len(adults)
+    assert list(pd.read_csv(project / "results/widths/adults.csv")["method"]) == list(table.index)
+    assert (tmp_path / "thesis/manuscript/trial_opt.pdf").read_bytes().startswith(b"%PDF")
+    assert not (project / "manuscript/trial_opt.pdf").exists()
 
 
 def test_adding_a_study_and_a_method(tmp_path):

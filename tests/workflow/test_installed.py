@@ -6,6 +6,7 @@ import sys
 import pandas as pd
 import pytest
 
+from rctimpute import __version__
 from rctimpute.files import ROOT
 from support.project import Project, shrink
 from support.trials import worded_trial
@@ -26,6 +27,10 @@ def test_an_installed_wheel_starts_a_project_that_builds(tmp_path):
     outside.run(f"{site}/bin/rctimpute", "init", "study", PYTHONPATH=site)
 
     study = Project(tmp_path / "study")
+    for source in (site, str(study / "workflow")):
+        shown = outside.run("python", "-m", "rctimpute", "--version", PYTHONPATH=source)
+        assert shown.split() == ["rctimpute", __version__]
+    assert (tmp_path / "site/snakemake_logger_plugin_rctimpute/__init__.py").exists()
     assert len(study.planned()) > 500
     with study.config() as config:
         shrink(config, methods=["CCA"], scenario=2, association="low")

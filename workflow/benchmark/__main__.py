@@ -1,4 +1,4 @@
-"""Measure the full run against the baseline: ./run python -m benchmark [--scaling | --trials]"""
+"""Measure the full run against the baseline: ./run python -m benchmark [OPTION]"""
 
 import argparse
 import os
@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import yaml
 
-from benchmark import baseline, trials
+from benchmark import baseline, revisions, trials
 from benchmark.runs import Cost, full_run, simulation_memory, snakemake
 from rctimpute.files import ROOT
 from rctimpute.pipeline.plan import Plan
@@ -72,7 +72,12 @@ def main() -> None:
     parser.add_argument("--scaling", action="store_true", help="also vary n and the replications")
     parser.add_argument("--sample", type=int, default=5, help="data sets per setting (baseline)")
     parser.add_argument("--trials", action="store_true", help="time the analysis of trials instead")
+    parser.add_argument("--against", metavar="REVISION", help="compare with a git revision instead")
     arguments = parser.parse_args()
+    if arguments.against:
+        with tempfile.TemporaryDirectory() as scratch:
+            revisions.side_by_side(arguments.against, Path(scratch))
+        return
     if arguments.trials:
         with tempfile.TemporaryDirectory() as scratch:
             trials.against_r(Path(scratch))

@@ -11,7 +11,7 @@ from rctimpute.errors import InputError, MethodError, RctimputeError
 if TYPE_CHECKING:
     from rctimpute.api import Analysis, analyze
 
-__version__ = "0.1.0"
+RELEASE = "0.3.0"
 __all__ = ["Analysis", "InputError", "MethodError", "RctimputeError", "analyze"]
 
 # Loaded on first use, so that hundreds of short simulation jobs do not each import pandas.
@@ -19,6 +19,8 @@ _LAZY = {"analyze": "rctimpute.api", "Analysis": "rctimpute.api"}
 
 
 def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return f"{RELEASE}+{import_module('rctimpute.version').source_digest()}"
     if name in _LAZY:
         return getattr(import_module(_LAZY[name]), name)
     raise AttributeError(f"module 'rctimpute' has no attribute {name!r}")

@@ -18,11 +18,10 @@ rule aggregate:
     params:
         spec=lambda w: plan.aggregation(w.study),
         fingerprint=fingerprint("aggregate", methods=lambda w: plan.studies[w.study].methods),
-        command=lean_command("aggregate"),
     message:
         "aggregate {wildcards.study}"
-    shell:
-        "{params.command} >{log:q} 2>&1"
+    script:
+        "../scripts/aggregate.py"
 
 
 rule summarize:

@@ -1,4 +1,5 @@
 import atexit
+import itertools
 import os
 import re
 import subprocess
@@ -27,6 +28,7 @@ MEASURES = "results/studies/{study}/measures.parquet"
 REPLICATIONS = "results/studies/{study}/replications.parquet"
 FINDINGS = "results/trials/{trial}/findings.json"
 APPLICATION = "results/foos_gilardi/findings.json"
+REFITTED = "results/refit.json"
 AUDITED = "results/audit.json"
 
 ENVIRONMENT = ROOT / "envs/environment.yaml"
@@ -84,6 +86,13 @@ def trial_file(wildcards):
 def application_file(wildcards):
     own = plan.application_copy
     return users_file(own, "foos_gilardi.file") if own else local(DOWNLOADED)
+
+
+def refitted():
+    """For each of the paper's methods, the setting in which statsmodels checks it."""
+    settings = plan.paper.settings.values()
+    plain = [each for each in settings if not (each.route.one_by_one or each.design["firth"])]
+    return dict(zip(plan.paper.methods, itertools.cycle(plain)))
 
 
 def growing(amount):

@@ -4,6 +4,7 @@ import sys
 from pathlib import Path
 
 import pandas as pd
+from _job import run
 
 from rctimpute.estimation.intervals import with_intervals
 from rctimpute.estimation.pooling import Pooled
@@ -80,3 +81,7 @@ def main(
             file=sys.stderr,
         )
     warn_of_failures(study, measured, table)
+
+
+if __name__ == "__main__":
+    run(main)

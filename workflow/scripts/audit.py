@@ -20,6 +20,7 @@ def main(
     measures: Path,
     rereadings: list[Path],
     application: list[Path],
+    refitted: Path,
     simulation: Path,
     text: Path,
     table_1: Path,
@@ -53,6 +54,7 @@ def main(
             "expected_by_chance": audit.expected_by_chance(compared),
             "cells": json_rows(judged[["table", *audit.COLUMNS, "cause"]]),
             "evidence": [row for frame in evidence for row in json_rows(frame)],
+            "refit": read_json(refitted),
             "other": json_rows(others),
         },
     )

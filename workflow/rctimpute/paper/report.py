@@ -45,6 +45,7 @@ def variables(measures: pd.DataFrame, record: Mapping[str, Any]) -> dict[str, An
             "level": audit.EVIDENCE,
             "causes": _causes(cells),
             "evidence": record["evidence"],
+            "refit": record["refit"] | {"largest": _power_of_ten(record["refit"]["largest"])},
             "other": [
                 {
                     "source": source,
@@ -59,6 +60,11 @@ def variables(measures: pd.DataFrame, record: Mapping[str, Any]) -> dict[str, An
         "gains": _gains(measures),
         "failures": _failures(measures),
     }
+
+
+def _power_of_ten(value: float) -> dict[str, Any]:
+    digits, _, exponent = f"{value:.1e}".partition("e")
+    return {"digits": digits, "exponent": int(exponent)}
 
 
 def _causes(cells: pd.DataFrame) -> list[dict[str, Any]]:

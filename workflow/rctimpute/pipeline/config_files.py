@@ -11,7 +11,7 @@ from snakemake.exceptions import WorkflowError
 from snakemake.utils import update_config
 
 from rctimpute.files import ROOT
-from rctimpute.pipeline.schema import config_schema
+from rctimpute.pipeline.schema import config_schema, read_yaml
 
 
 def our_part(config: Mapping[str, Any], shared: bool) -> dict[str, Any]:
@@ -38,7 +38,7 @@ def with_study_files(config: Mapping[str, Any]) -> dict[str, Any]:
             raise WorkflowError(f"study_files: nothing in {ROOT} matches {pattern}. Correct it.")
         check_files(paths)
         for path in paths:
-            update_config(merged, yaml.safe_load(path.read_text(encoding="utf-8-sig")) or {})
+            update_config(merged, read_yaml(path.read_text(encoding="utf-8-sig")) or {})
     update_config(merged, own)
     return merged
 

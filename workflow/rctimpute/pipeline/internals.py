@@ -1,6 +1,6 @@
 """Every use of Snakemake's undocumented parts. Each keeps a promise that has no other route.
 
-tests/pipeline/test_internals.py and the tests that it names try each one.
+They are tried by test_internals.py, test_habits.py, test_cluster.py and test_conda.py.
 """
 
 import re
@@ -9,6 +9,7 @@ import shutil
 import subprocess
 import sys
 from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 from snakemake.exceptions import WorkflowError
@@ -63,7 +64,7 @@ def complete_run_script_rules(workflow: Any, lineage: Lineage, environment: str)
                 rule.set_log(f"{log}.log")
             rule.conda_env = rule.conda_env or environment
             rule.set_input(trigger=lineage.if_outdated(rule.name))
-            command = lineage.lean_command(rule.name, script)
+            command = partial(lineage.command, rule.name, script)
             rule.set_params(fingerprint=lineage.fingerprint(rule.name), run_script=command)
 
 

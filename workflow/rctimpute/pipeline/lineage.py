@@ -12,6 +12,7 @@ import shlex
 import tempfile
 import tomllib
 from collections.abc import Callable
+from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any, NamedTuple
 
@@ -29,6 +30,7 @@ _MALLOC = (
     "MALLOC_MMAP_THRESHOLD_=8000000 MALLOC_TRIM_THRESHOLD_=64000000 "
     'GLIBC_TUNABLES="${GLIBC_TUNABLES:-glibc.malloc.hugetlb=1}"'
 )
+_OFFERED = {"input", "output", "threads", "resources"}
 _ENTRIES = {name: f"{name}: {method}" for name, method in METHODS.items()}
 
 
@@ -62,8 +64,12 @@ def _value(declared: Any, wildcards: Any) -> Any:
 
 def _wants(declared: Any) -> set[str]:
     """What a param's function takes besides the wildcards."""
-    taken = inspect.signature(declared).parameters.keys() if callable(declared) else set()
-    return taken & {"input", "output", "threads", "resources"}
+    return _parameters(declared) & _OFFERED if callable(declared) else set()
+
+
+@cache
+def _parameters(function: Callable[..., Any]) -> set[str]:
+    return set(inspect.signature(function).parameters)
 
 
 class Planned(NamedTuple):
@@ -124,23 +130,20 @@ class Lineage:
         return trigger
 
     def lean_command(self, rule: str, script: Any = None) -> Callable[..., str]:
-        """A param: the command that runs the rule's script, or the one that `script` names."""
+        """The param `command`, which runs the rule's script or the one that `script` names."""
+        return lambda w, input, output: self.command(rule, script or rule, w, input, output)
 
-        def command(wildcards: Any, input: Any, output: Any, threads: int, resources: Any) -> str:
-            offered = {"input": input, "output": output, "threads": threads, "resources": resources}
-            declared = getattr(self._rules, rule).params
-            params = self._declared(rule, "params", wildcards) | {
-                name: item(wildcards, **{wanted: offered[wanted] for wanted in _wants(item)})
-                for name, item in declared.items()
-                if item is not command and (name == "fingerprint" or _wants(item))
-            }
-            job = json.dumps(Job.of(wildcards, input, output, params)._asdict())
-            start = [self._python, "-P", str(WORKFLOW / "scripts/_job.py")]
-            start.append(_value(script or rule, wildcards))
-            # printf is built into the shell, so thousands of inputs overflow no command line.
-            return f"printf %s {shlex.quote(job)} | {_MALLOC} {shlex.join(start)}"
-
-        return command
+    def command(self, rule: str, script: Any, w: Any, input: Any, output: Any, **more: Any) -> str:
+        offered = more | {"input": input, "output": output}
+        params = self._declared(rule, "params", w) | {
+            name: item(w, **{wanted: offered[wanted] for wanted in _wants(item)})
+            for name, item in getattr(self._rules, rule).params.items()
+            if name == "fingerprint" or (_wants(item) and name not in ("command", "run_script"))
+        }
+        job = json.dumps(Job.of(w, input, output, params)._asdict())
+        start = [self._python, "-P", str(WORKFLOW / "scripts/_job.py"), _value(script, w)]
+        # printf is built into the shell, so thousands of inputs overflow no command line.
+        return f"printf %s {shlex.quote(job)} | {_MALLOC} {shlex.join(start)}"
 
     def notices(self) -> dict[str, str]:
         """What each job of this run had to tell the user, by its first output."""

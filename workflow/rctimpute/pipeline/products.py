@@ -88,7 +88,7 @@ def default(plan: Plan) -> list[str]:
 def closing_lines(plan: Plan, jobs: Collection[Planned]) -> list[str]:
     """Where the results of a run are, given the jobs that its targets rest on."""
     outputs = {path for job in jobs for path in job.outputs}
-    absent = {path for path in default(plan) + extensions(plan) if not Path(path).exists()}
+    absent = {path for path in every(plan) if not Path(path).exists()}
     if due := sum(not (job.is_current and absent.isdisjoint(job.outputs)) for job in jobs):
         return [
             f"The results are not up to date: {plural(due, 'job')} must still run. "

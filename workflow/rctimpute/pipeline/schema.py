@@ -16,11 +16,16 @@ Schema = dict[str, Any]
 _HOMES = {"design": "studies.NAME.design", "study": "studies.NAME", "trial": "trials.NAME"}
 
 
+def read_yaml(text: str) -> Any:
+    """As `yaml.safe_load`, and ten times as fast where PyYAML has its C library."""
+    return yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+
+
 @cache
 def config_schema() -> Schema:
     """The files of workflow/schemas/ as one schema. No two of them may define the same name."""
     parts = {
-        path.name: yaml.safe_load(re.sub(r"\w+\.schema\.yaml#", "#", path.read_text("utf-8")))
+        path.name: read_yaml(re.sub(r"\w+\.schema\.yaml#", "#", path.read_text("utf-8")))
         for path in sorted(WORKFLOW.glob("schemas/*.schema.yaml"))
     }
     definitions = {name: entry for part in parts.values() for name, entry in part["$defs"].items()}
