@@ -15,6 +15,7 @@ from rctimpute.files import ROOT
 from rctimpute.methods.registry import METHODS
 from rctimpute.pipeline.plan import Plan
 from rctimpute.simulation.on_units.trials import Trials
+from rctimpute.simulation.units import as_rows
 
 NORMAL = {"mean": 0, "sd": 1}
 DESIGN = {
@@ -163,6 +164,7 @@ def test_a_method_on_counts_alone_needs_a_table(monkeypatch):
 def test_the_jobs_give_the_numbers_of_one_process(design, tmp_path):
     plan = plan_of(design | {"confidence": 0.8}, ["MI-NRY", "CCA"])
     replications, summary = run_jobs(plan, tmp_path)
+    assert (replications.pop("interval_level") == 0.8).all()
     pd.testing.assert_frame_equal(replications, plan.simulate("s"), check_dtype=False)
     assert list(summary["true_value"]) == [0.5, 0.5]
     widths = (replications["ci_high"] - replications["ci_low"]) / replications["se"] / 2
@@ -209,7 +211,9 @@ def test_a_replication_gets_the_numbers_of_its_export_as_a_real_trial(design, op
     plan, exported = plan_of(design, methods, 2), tmp_path / "2.csv"
     every = plan.studies["s"].settings["only"].analyst.model.quantities
     simulated = plan.simulate("s", coefficients={q: q for q in every}, truth=[0] * len(every))
-    script("export_replication")(plan.export("s", "only", 2), 2, exported)
+    spec = plan.export("s", "only", 2)
+    trial = Trials(spec["design"], spec["seeds"]).replication(1)
+    as_rows(trial, spec["design"]).to_csv(exported, index=False)
     model = (DESIGN | design)["model"]
     real = rctimpute.analyze(exported, model, treatment="t", methods=methods, **options).to_frame()
     second = simulated[simulated["replication"] == 2]
@@ -254,6 +258,11 @@ def test_a_study_reports_the_terms_of_the_arm_unless_it_names_others():
     study = {"design": DESIGN | {"model": "y ~ x1 + t * x2"}, "methods": ["CCA"]}
     plan = Plan({"seed": 1, "replications": 2, "studies": {"s": study}})
     assert list(plan.studies["s"].coefficients) == ["t", "t:x2"]
+
+
+def test_a_level_written_null_is_named_so():
+    factors = yaml.safe_load("effect: {null: {outcome: {t: 0}}, some: {outcome: {t: 1}}}")
+    assert list(plan_of({}, factors=factors).studies["s"].settings) == ["null", "some"]
 
 
 @pytest.mark.slow

@@ -43,3 +43,10 @@ def test_a_caption_names_only_what_is_drawn():
     found = caption(MEASURES, {"x": "n", "rows": [{"measure": "power"}, {"measure": "coverage"}]})
     assert "cover the true value" in found and "“n”" in found and "0.95" in found
     assert "exclude" not in found
+
+
+def test_a_caption_follows_the_level_of_the_intervals():
+    found = caption(
+        MEASURES.assign(interval_level=0.9), {"x": "n", "rows": [{"measure": "coverage"}]}
+    )
+    assert "90% intervals" in found and "lines are at 0.9." in found

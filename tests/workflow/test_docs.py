@@ -14,13 +14,15 @@ from support.project import Project
 BLOCK = re.compile(r"^```(\w+)(?: (file|entry)=(\S+))?\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
-def follow(page, folder, start=""):
+def follow(page, folder, start="", end=None):
     """Returns the project, and the output of each block that is a command."""
     initialize(folder)
     project, outputs = Project(folder), []
     (project / "run").write_text('#!/bin/sh\nPYTHONPATH=workflow exec "$@"\n')  # no new .venv
     whole = (ROOT / "docs" / page).read_text("utf-8")
-    for language, kind, name, text in BLOCK.findall(whole[whole.index(start) :]):
+    for language, kind, name, text in BLOCK.findall(
+        whole[whole.index(start) : end and whole.index(end)]
+    ):
         if kind == "file":
             (project / name).parent.mkdir(exist_ok=True)
             (project / name).write_text(text)
@@ -63,13 +65,25 @@ def test_a_cleaning_step_a_rule_and_use_as_a_module(tmp_path):
 
 
 def test_adding_a_study_and_a_method(tmp_path):
-    project, _ = follow("extending.md", tmp_path / "p")
+    project, _ = follow("extending.md", tmp_path / "p", end="## A study from scratch")
     rerun = re.findall(r"Job \d+: (?:generate|impute) .* (\S+)", project.last_log())
     assert set(rerun) == {"Hot-deck"}
     summary = pd.read_csv(project / "results/studies/more_missing/summary.csv")
     spread = summary.query("coefficient == 'beta_tx2'").set_index(["method", "percent"])
     assert spread.loc[("CCA", 60), "mc_sd"] > spread.loc[("CCA", 20), "mc_sd"]
     assert spread.loc[("Hot-deck", 60), "bias"] < -0.1
+
+
+@pytest.mark.slow
+def test_a_study_from_scratch_and_a_method_on_units(tmp_path):
+    project, _ = follow("extending.md", tmp_path / "p", "## A study from scratch")
+    rerun = re.findall(r"Job \d+: (?:generate|estimate) .* (\S+)", project.last_log())
+    assert set(rerun) == {"Hot-deck"}
+    power = pd.read_csv(project / "results/studies/power/summary.csv").set_index(["method", "n"])
+    # With 200 complete cases, the effect of 3 has a standard error of 7 × 2 / √200, or 0.99.
+    assert power.loc[("CCA", 300), "power"] == pytest.approx(0.854, abs=0.075)
+    assert power.loc[("Hot-deck", 300), "coverage"] > 0.9
+    assert "Power" in (project / "manuscript/tables/study_power.tex").read_text("utf-8")
 
 
 def test_every_flag_and_config_key_is_documented(capsys):

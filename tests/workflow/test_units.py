@@ -3,7 +3,9 @@
 import pandas as pd
 import pytest
 
+from support.programs import pdf_text
 from support.project import SUMMARY, Project
+from support.trials import shipped_config
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("units")]
 STUDY = {
@@ -41,8 +43,8 @@ def test_it_has_its_own_replications_its_power_and_an_export(built):
 @pytest.mark.parametrize(
     ("file", "stages"),
     [
-        ("methods/on_units/multiple.py", {"impute", "estimate"}),
-        ("estimation/families/continuous.py", {"generate", "impute", "estimate"}),
+        ("methods/on_units/multiple.py", {"estimate"}),
+        ("estimation/families/continuous.py", {"generate", "estimate"}),
     ],
 )
 def test_code_for_units_reruns_it_and_not_the_paper(file, stages, built, tmp_path):
@@ -51,3 +53,16 @@ def test_code_for_units_reruns_it_and_not_the_paper(file, stages, built, tmp_pat
     planned = project.planned("extensions", SUMMARY)
     assert {job.split()[0] for job in planned} == stages | {"aggregate", "render", "typeset"}
     assert not any("paper" in job for job in planned)
+
+
+def test_the_validation_opens_with_its_verdict_and_its_figure(built):
+    shipped = shipped_config()["validation"]
+    with built.config() as config:
+        config["validation"] = {name: shipped[name] for name in ("S", "Y")}
+    built.snakemake("validation", "--config", "replications=25")
+    table = pd.read_csv(built / "results/validation.csv").query("role == 'primary'")
+    assert table[["design", "method", "n_used"]].to_numpy().tolist() == [
+        [design, "Indicator", 25] for design in "SSY"
+    ]
+    first = pdf_text(built / "manuscript/validation.pdf").partition("Figure 1")[0]
+    assert "of the 1 design " in first and "Three arms" in first

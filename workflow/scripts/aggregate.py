@@ -64,7 +64,7 @@ def main(
         for method, parts in setting["parts"].items():
             frame = gather([next(files) for _ in range(parts)], truth, setting["confidence"], spec)
             keys = pd.DataFrame(setting["levels"] | {"method": method}, frame.index)
-            frames.append(keys.join(frame))
+            frames.append(keys.join(frame).assign(interval_level=setting["confidence"]))
     tidy = pd.concat(frames, ignore_index=True)
     measured = performance(tidy, spec["factors"], spec["pairs"])
     write_frame(replications, tidy)

@@ -13,8 +13,7 @@ from rctimpute.simulation.units import as_rows
 def main(spec: Spec, replication: int, out: Path) -> None:
     design = spec["design"]
     trial = Trials(design, spec["seeds"], spec["layout"]).replication(replication - 1)
-    measured = [*design["covariates"], *design.get("auxiliary", {})]
-    write_csv(out, as_rows(trial, measured, list(design.get("unmeasured", {}))))
+    write_csv(out, as_rows(trial, design))
 
 
 if __name__ == "__main__":

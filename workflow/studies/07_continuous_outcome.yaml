@@ -19,7 +19,6 @@ extensions:
         weak: {measure: precision_gain, where: {correlation: "0.3", method: Mean-R vs Mean-NR}}
         weighted: {measure: precision_gain, where: {method: MI-RY vs MI-NRY}}
         blind: {measure: precision_gain, where: {method: MI-R vs MI-NR}}
-    replications: 400  # few, since this study imputes unit by unit
     design:
       family: continuous
       covariates: {x1: {mean: 0, sd: 1}}
@@ -35,7 +34,6 @@ extensions:
     coefficients: {beta_t: t}
     methods: [MI-R, MI-NR, MI-RY, MI-NRY, Mean-R, Mean-NR, CCA, Indicator]
     method_options:  # with one incomplete covariate, only MI-RY has a chain to settle
-      MI-RY: {burn_in: 10}
       MI-R: {burn_in: 2, thin: 1}
       MI-NR: {burn_in: 2, thin: 1}
       MI-NRY: {burn_in: 2, thin: 1}

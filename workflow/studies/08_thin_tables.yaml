@@ -4,22 +4,22 @@ extensions:
     setup: >-
       Two binary covariates are 25% and 30% missing, completely at random, and the interaction is 1.
       Complete covariates that predict nothing are added one by one, which takes the table from 8
-      cells to 432. The factor is the expected number of complete cases in a cell.
+      cells to 432. The factor is the expected number of complete cases in a cell. For a real
+      trial, the default takes the chained model below 20.
     answer:
       says: >-
         With 0.7 complete cases in a cell, it moves an interaction of 1 by {empty}; with 13 or 4.4,
-        its MI-NRY covers {thin} of the time. However thin the table, the chained model and auto move
-        the interaction by {moved}, and cover {cover}.
+        its MI-NRY covers {thin} of the time. However thin the table, the chained model moves
+        the interaction by {moved}, and covers {cover}.
       values:
         empty: {measure: mean_difference, where: {imputation_model: saturated, per_cell: "0.7"}}
         thin:
           measure: coverage
           where: {imputation_model: saturated, per_cell: [13, "4.4"], method: MI-NRY}
-        moved: {measure: mean_difference, where: {imputation_model: [chained, auto]}}
+        moved: {measure: mean_difference, where: {imputation_model: chained}}
         cover:
           measure: coverage
-          where: {imputation_model: [chained, auto], method: [MI-RY, MI-NRY]}
-    replications: 200  # few, since this study imputes unit by unit
+          where: {imputation_model: chained, method: [MI-RY, MI-NRY]}
     design:
       n: 600
       missingness: {x1: 0.25, x2: 0.30}
@@ -44,7 +44,7 @@ extensions:
           covariates: {<<: *two_and_sex, age: *thirds, stage: *thirds,
                        site: {distribution: [1/6, 1/6, 1/6, 1/6, 1/6, 1/6]}}
           model: y ~ x1 + t*x2 + sex + age + stage + site
-      imputation_model: [saturated, chained, auto]
+      imputation_model: [saturated, chained]
     coefficients: {beta_tx2: "t:x2"}
     methods: [MI-RY, MI-NRY, Before-deletion]
     pairs: [[MI-RY, Before-deletion], [MI-NRY, Before-deletion]]
@@ -66,13 +66,8 @@ extensions:
         where: {imputation_model: chained}
         above: -0.1
         below: 0.1
-      - says: So does auto.
-        measure: mean_difference
-        where: {imputation_model: auto}
-        above: -0.1
-        below: 0.1
-      - says: With chained or auto, MI-RY and MI-NRY have close to nominal coverage.
+      - says: With the chained model, MI-RY and MI-NRY have close to nominal coverage.
         measure: coverage
-        where: {imputation_model: [chained, auto], method: [MI-RY, MI-NRY]}
+        where: {imputation_model: chained, method: [MI-RY, MI-NRY]}
         above: 0.93
         below: 0.97

@@ -28,7 +28,6 @@ extensions:
           where: &wrong {assumed: [ICIN-as-MAR, MAR-as-ICIN], coefficient: beta_tx2,
                          method: [MI-RY, MI-NRY]}
         wrong_cover: {measure: coverage, where: *wrong}
-    replications: 200  # few, since this study imputes unit by unit
     design:
       n: 300
       family: continuous
@@ -59,7 +58,6 @@ extensions:
         MAR-as-ICIN: {missingness: *mar, restriction: icin}
     coefficients: {beta_t: t, beta_tx2: "t:x2"}
     methods: [MI-RY, MI-NRY, CCA]
-    method_options: {MI-RY: {burn_in: 10}, MI-NRY: {burn_in: 10}}
     figure:
       x: assumed
       rows: [{measure: bias}, {measure: coverage, where: {coefficient: beta_tx2}}]

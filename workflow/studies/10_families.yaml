@@ -14,7 +14,6 @@ extensions:
         weighted: {measure: coverage, where: {method: MI-RY}}
         by_arm: {measure: coverage, where: {method: MI-NRY}}
         full: {measure: coverage, where: {method: Before-deletion}}
-    replications: 400  # few, since this study imputes unit by unit
     design:
       n: 300
       covariates: {x1: 0.5, x2: {mean: {Intercept: -0.25, x1: 0.5}, sd: 1}}
@@ -31,9 +30,8 @@ extensions:
         ordinal: {family: ordinal}
         survival: {family: survival}
     coefficients: {beta_t: t, beta_tx2: "t:x2"}
-    methods: [MI-RY, MI-NRY, Indicator, CCA, Before-deletion]
-    method_options:
-      MI-RY: {burn_in: 10}
+    methods: [MI-RY, MI-NRY, Indicator, Before-deletion]
+    method_options:  # with one incomplete covariate, only MI-RY has a chain to settle
       MI-NRY: {burn_in: 2, thin: 1}
     pairs: [[MI-RY, Before-deletion], [MI-NRY, Before-deletion], [Indicator, Before-deletion]]
     figure:

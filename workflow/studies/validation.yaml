@@ -54,7 +54,7 @@ validation:
         Given x and the arm, leaving says nothing about y. Those who stay differ in x between the
         arms, which Indicator assumes that they do not.
   C2:
-    title: The same, with outcomes imputed
+    title: The same dropout, with outcomes imputed
     design: {<<: *dropout, impute_outcome: true}
     methods: [MI-NRY]
     assumptions:
@@ -114,7 +114,7 @@ validation:
       <<: *linear
       n: 6000
       family: count
-      unmeasured: {rate: {mean: 3, sd: 2.12, shape: gamma}}
+      unmeasured: {rate: {mean: 3, sd: 3, shape: gamma}}
       auxiliary: {v: {mean: {rate: 1}, shape: poisson}}
       outcome: {log(rate): 1}
       missing_outcomes:  # none of the treated
@@ -234,7 +234,7 @@ validation:
     methods: [MI-RY, Indicator, CCA]
     assumptions: *conditional
   Q:
-    title: Risk difference; missing by its own value
+    title: Risks; missing by its own value
     design:
       <<: *linear
       n: 300
@@ -242,7 +242,7 @@ validation:
       missingness: *by_own_value
       outcome: {Intercept: -1.5, t: 0.6, x: 1}
       marginal: true
-    coefficients: {risk difference: risk difference, log risk ratio: log risk ratio}
+    coefficients: {RD: risk difference, log RR: log risk ratio}
     methods: [Indicator, CCA]
     assumptions:
       hold_for: [Indicator]
@@ -313,7 +313,7 @@ validation:
     methods: [Indicator, CCA]
     assumptions: *before_randomization
   W:
-    title: Risk difference in 30 clusters, with their covariate
+    title: Risk difference; covariate of 30 clusters
     design:
       n: 450
       clusters: {count: 30, icc: 0.05}

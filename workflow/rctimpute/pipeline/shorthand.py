@@ -28,7 +28,7 @@ def _in_full(value: Any, schema: Schema, path: tuple[str, ...]) -> Any:
         value = _listed(value, _resolved(schema.get("items", {})))
     if isinstance(value, Mapping):
         # Keys become text, so that a later file's `1:` overrides an earlier one's `"1":`.
-        entries = {str(name): entry for name, entry in value.items()}
+        entries = {"null" if name is None else str(name): entry for name, entry in value.items()}
         if schema.get("title") == "factors":
             entries = {name: _levels(name, entry, path) for name, entry in entries.items()}
         return {

@@ -18,7 +18,7 @@ PAPER_FACTORS = list(PAPER_LEVELS)
 PAPER_COEFFICIENTS = ("beta_t", "beta_tx2")
 SOURCE_KEYS = ("title", "file", "sheet", "dataset", "show_warnings")
 _RESERVED = {"method", "coefficient", "measure", "value", "mcse", "replication", "true_value"}
-_RESERVED |= {"estimate", "se", "ci_low", "ci_high", "n_used", "n_failed"}
+_RESERVED |= {"estimate", "se", "ci_low", "ci_high", "n_used", "n_failed", "interval_level"}
 
 
 def check_study(study: Study) -> None:

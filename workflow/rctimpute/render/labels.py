@@ -1,6 +1,6 @@
 """How measures and settings are named in tables and figures."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 MEASURES = {
     "mean": "Mean",
@@ -24,6 +24,17 @@ TARGETS = {"coverage": 0.95, "se_ratio": 1.0} | dict.fromkeys(
     ("bias", "abs_bias", "precision_gain", "mse_reduction", "length_reduction", "mean_difference"),
     0.0,
 )
+
+
+def targets(measure: str, confidences: Sequence[float]) -> Sequence[float]:
+    """Where a figure of this measure has its reference lines."""
+    return (
+        confidences if measure == "coverage" else [TARGETS[measure]] if measure in TARGETS else []
+    )
+
+
+def percentages(shares: Sequence[float]) -> str:
+    return " or ".join(f"{100 * share:g}%" for share in shares)
 
 
 def digits(measure: str) -> int:

@@ -6,10 +6,10 @@ from typing import Any
 import pandas as pd
 
 from rctimpute.methods.registry import METHODS
-from rctimpute.render.labels import MEASURES, digits, setting_name, short_setting_name
+from rctimpute.render.labels import MEASURES, digits, percentages, setting_name, short_setting_name
 from rctimpute.render.table import Section, Symbol, Table, number
 from rctimpute.simulation.claims import CLEAR, FEWEST
-from rctimpute.simulation.performance import GAINS, factors_of, summary
+from rctimpute.simulation.performance import GAINS, confidences, factors_of, summary
 
 PRINTED = {
     "abs_bias": "Absolute\nbias",
@@ -43,21 +43,70 @@ def performance_table(measures: pd.DataFrame, caption: str, shared: Sequence[str
             body.append([method, *map(number, own[list(PRINTED)].to_numpy().ravel())])
             if failed := own["n_failed"].max():
                 failures.append(f"{failed:,} for {method}" + (f" ({title})" if title else ""))
-        sections.append(Section(title[:1].upper() + title[1:], body))
+        truth = rows.drop_duplicates("coefficient")["true_value"]
+        told = f"true value{'s' * (len(truth) > 1)} {' and '.join(map(number, truth))}"
+        sections.append(Section(_capitalized("; ".join(filter(None, (title, told)))), body))
     coefficients = numbers["coefficient"].unique()
-    replications = (numbers["n_used"] + numbers["n_failed"]).max()
-    notes = [
-        f"{replications:,} replications. MC-SD is the standard deviation of the estimates, and SE "
-        "the root of their mean estimated variance. Intervals are at 95%.",
-        f"Replications left out for want of a finite estimate: {'; '.join(failures) or 'none'}.",
-    ]
+    left_out = "Replications left out for want of a finite estimate: "
+    left_out += f"{'; '.join(failures) or 'none'}."
     return Table(
         caption,
         ["Method", *list(PRINTED.values()) * len(coefficients)],
         sections,
         spanners=[(Symbol(name), len(PRINTED)) for name in coefficients],
-        notes=notes,
+        notes=[_meanings(measures), left_out],
     )
+
+
+def _capitalized(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def _meanings(measures: pd.DataFrame) -> str:
+    replications = (measures["n_used"] + measures["n_failed"]).max()
+    return (
+        f"{replications:,} replications. MC-SD is the standard deviation of the estimates, and SE "
+        "the root of their mean estimated variance. "
+        f"Intervals are at {percentages(confidences(measures))}."
+    )
+
+
+def study_numbers(measures: pd.DataFrame) -> pd.DataFrame:
+    """The numbers of `study_table`, with a row per setting, method and coefficient."""
+    return printed_numbers(measures).join(summary(measures, ["bias", "power"])[["bias", "power"]])
+
+
+def study_table(measures: pd.DataFrame) -> Table:
+    """Each method's performance, in a panel for each setting."""
+    shown = ["true_value", "bias", "mc_sd", "se", "coverage", "ci_length", "power"]
+    sections = []
+    for levels, rows in by_setting(study_numbers(measures)):
+        body = [
+            [name, row["method"], *(number(row[key]) for key in shown), f"{row['n_failed']:,}"]
+            for name, own in rows.groupby("coefficient", sort=False)
+            for row in own.to_dict("records")
+        ]
+        sections.append(Section(setting_name(levels), body))
+    return Table(
+        "Performance by method.",
+        ["Coefficient", "Method", "True value", *(MEASURES[key] for key in shown[1:]), "Failed"],
+        sections,
+        text_columns=2,
+        notes=[
+            _meanings(measures),
+            "Power is the share of them that exclude 0. Failed replications have no finite "
+            "estimate, and are left out.",
+        ],
+    )
+
+
+def true_values(measures: pd.DataFrame) -> str:
+    """Each coefficient's true value in a sentence, as a range if the settings differ in it."""
+    told = (
+        f"{' to '.join(dict.fromkeys(map(number, (values.min(), values.max()))))} for {name}"
+        for name, values in measures.groupby("coefficient", sort=False)["true_value"]
+    )
+    return f"True values: {'; '.join(told)}."
 
 
 def with_error(value: float, mcse: float, measure: str) -> str:
@@ -119,7 +168,7 @@ def _found(claim: Mapping[Any, Any]) -> str:
     return " to ".join(dict.fromkeys(end.replace(" ", "\xa0") for end in ends))
 
 
-def claims_table(verdicts: pd.DataFrame, caption: str) -> Table:
+def claims_table(verdicts: pd.DataFrame, caption: str, *notes: str) -> Table:
     body = [
         [c["claim"], _criterion(c), _found(c), f"{c['inside']} of {c['cells']}", c["verdict"]]
         for c in verdicts.to_dict("records")
@@ -135,6 +184,7 @@ def claims_table(verdicts: pd.DataFrame, caption: str) -> Table:
             f"meets the criterion, and within Monte Carlo error if most do and none misses by "
             f"{CLEAR} Monte Carlo standard errors (MCSE). If one misses by more, it holds in part "
             f"or not at all. Anything else is undecided, as is a result from under {FEWEST} "
-            "replications."
+            "replications.",
+            *notes,
         ],
     )

@@ -1,6 +1,7 @@
 """The figure that a study describes in the config: measures against one of its factors."""
 
 import math
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,12 +11,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 
 from rctimpute.render import style
-from rctimpute.render.labels import MEASURES, TARGETS, level_name
+from rctimpute.render.labels import MEASURES, level_name, targets
 from rctimpute.render.measure_figures import Z
 from rctimpute.render.study_layout import strips_of
-from rctimpute.simulation.performance import factors_of
+from rctimpute.simulation.performance import confidences, factors_of
 
 _DASHES = {"s": ":", "^": "--", "D": "-."}
+_NUMBER = re.compile(r"-?\d+(\.\d+)?(e-?\d+)?")
+_WIDE = 20
 Panels = list[tuple[str, pd.DataFrame]]
 
 
@@ -71,8 +74,8 @@ def _strip(place: SubFigure, panels: Panels, measure: str, x: str, keyed: bool) 
     for axes, (title, cells) in zip(grid.ravel(), panels, strict=False):
         _series(axes, cells, x, room=34 if columns > 2 else 40)
         axes.set_title(title)
-        if measure in TARGETS:
-            axes.axhline(TARGETS[measure], zorder=1, **style.REFERENCE)
+        for target in targets(measure, confidences(cells)):
+            axes.axhline(target, zorder=1, **style.REFERENCE)
     for axes in grid.ravel()[len(panels) :]:
         axes.remove()
     for axes in grid[:, 0]:
@@ -84,16 +87,21 @@ def _strip(place: SubFigure, panels: Panels, measure: str, x: str, keyed: bool) 
 
 
 def _series(axes: Axes, cells: pd.DataFrame, x: str, room: int) -> None:
-    """The levels' names are slanted if they have more characters than there is `room` for."""
+    """Draw each method's values. Labels with more characters than `room` are slanted."""
     levels = list(cells[x].unique())
-    ordered = all(level.replace(".", "", 1).isdecimal() for level in levels)
+    ordered = x not in ("method", "coefficient") and len(levels) > 1
+    ordered = ordered and all(_NUMBER.fullmatch(level) for level in levels)
+    places, logarithmic = _to_scale(levels) if ordered else (np.arange(len(levels)), False)
+    step = float(np.ptp(places)) / (len(levels) - 1) if len(levels) > 1 else 1
     methods = list(cells.groupby("method", sort=False))
-    spread = 0 if x == "method" else 0.25 if ordered else 0.55
+    spread = step * (0 if x == "method" else 0.2 if ordered else 0.55)
     shifts = (np.arange(len(methods)) - (len(methods) - 1) / 2) * spread / max(len(methods) - 1, 1)
     for shift, (method, rows) in zip(shifts, methods, strict=True):
         marker = style.marker(method)
+        rows = rows.assign(place=places[[levels.index(level) for level in rows[x]]])
+        rows = rows.sort_values("place")
         axes.errorbar(
-            np.array([levels.index(level) for level in rows[x]]) + shift,
+            rows["place"] + shift,
             rows["value"],
             Z * rows["mcse"],
             color=style.colour(method),
@@ -105,9 +113,20 @@ def _series(axes: Axes, cells: pd.DataFrame, x: str, room: int) -> None:
             label=method,
         )
     labels = [f"{int(level):,}" if level.isdecimal() else style.symbol(level) for level in levels]
+    crowding = step / np.diff(np.sort(places)).min(initial=step)
     slanted: dict[str, Any] = {"rotation": 50, "ha": "right", "rotation_mode": "anchor"}
-    axes.set_xticks(range(len(levels)), labels, **slanted if len("".join(labels)) > room else {})
-    axes.set_xlim(-0.5, len(levels) - 0.5)
+    axes.set_xticks(places, labels, **slanted if len("".join(labels)) * crowding > room else {})
+    margin = step * (0.3 if ordered else 0.5)
+    axes.set_xlim(places.min() - margin, places.max() + margin)
     axes.grid(axis="y")
     if x not in ("method", "coefficient"):
-        axes.set_xlabel(x)
+        axes.set_xlabel(x + " (log scale)" * logarithmic)
+
+
+def _to_scale(levels: list[str]) -> tuple[np.ndarray, bool]:
+    """Where numeric levels stand, and whether that is by their logarithms, as over a wide range."""
+    values = np.array(levels, dtype=float)
+    if len(np.unique(values)) < len(values):  # as with the names 1 and 1.0
+        return np.arange(len(values)), False
+    logarithmic = bool(values.min() > 0 and values.max() > _WIDE * values.min())
+    return np.log(values) if logarithmic else values, logarithmic

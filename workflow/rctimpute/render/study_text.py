@@ -6,11 +6,11 @@ from typing import Any
 
 import pandas as pd
 
-from rctimpute.render.labels import TARGETS
+from rctimpute.render.labels import percentages, targets
 from rctimpute.render.study_layout import strips_of
 from rctimpute.render.table import number
 from rctimpute.simulation.claims import BLANK, judge, select
-from rctimpute.simulation.performance import GAINS, PAIRED_MEASURES
+from rctimpute.simulation.performance import GAINS, PAIRED_MEASURES, confidences
 
 _REPLIES = {
     "holds": "Yes",
@@ -28,11 +28,11 @@ _MEANINGS = {
     "mc_sd": "the standard deviation of the estimates",
     "se": "the estimated standard error",
     "se_ratio": "the estimated standard error over the actual one",
-    "coverage": "the share of 95% intervals that cover the true value",
-    "ci_length": "the mean length of the 95% interval",
+    "coverage": "the share of {level} intervals that cover the true value",
+    "ci_length": "the mean length of the {level} interval",
     "mse": "the mean squared error",
     "failure_rate": "the share of trials without a finite estimate",
-    "power": "the share of 95% intervals that exclude 0",
+    "power": "the share of {level} intervals that exclude 0",
     "precision_gain": "the precision that the first method of a pair gains over the second",
     "mse_reduction": "how far the first method of a pair lowers the second's mean squared error",
     "length_reduction": "how far the first method of a pair shortens the second's interval",
@@ -78,7 +78,10 @@ def caption(measures: pd.DataFrame, layout: Mapping[str, Any]) -> str:
     if not strips:
         return "No result matches the rows of this figure."
     drawn = list(dict.fromkeys(measure for measure, _ in strips))
-    shown = "; then ".join(_MEANINGS[measure] for measure in drawn)
+    levels = confidences(measures)
+    shown = "; then ".join(_MEANINGS[measure] for measure in drawn).format(
+        level=percentages(levels)
+    )
     opening = f"From the top: {shown}. Each is" if len(drawn) > 1 else f"Here {shown} is"
     across = f"by {x}" if x in ("method", "coefficient") else f"against the factor “{x}”"
     series = " or pair" * any(measure in PAIRED_MEASURES for measure in drawn)
@@ -87,6 +90,6 @@ def caption(measures: pd.DataFrame, layout: Mapping[str, Any]) -> str:
         "A panel’s title gives the rest of its setting",
         "Bars are 95% Monte Carlo intervals, and may be shorter than their marker",
     ]
-    if targets := dict.fromkeys(f"{TARGETS[m]:g}" for m in drawn if m in TARGETS):
-        sentences.append(f"Dashed horizontal lines are at {' and '.join(targets)}")
+    if lines := dict.fromkeys(f"{value:g}" for m in drawn for value in targets(m, levels)):
+        sentences.append(f"Dashed horizontal lines are at {' and '.join(lines)}")
     return ". ".join(sentences) + "."

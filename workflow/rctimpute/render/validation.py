@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from rctimpute.errors import plural
 from rctimpute.methods.roles import PRIMARY
 from rctimpute.render.table import number
 from rctimpute.simulation.validation import LEAST_COVERAGE, MOST_BIAS, MOST_FAILURES
@@ -32,8 +33,8 @@ def verdict(table: pd.DataFrame) -> str:
         return "The primary row's assumptions hold in no design, so none is judged."
     met = judged.groupby("design", sort=False)["meets_bar"].all()
     text = (
-        f"The primary row meets the bar in {met.sum()} of the {len(met)} designs where its "
-        f"assumptions hold, and covers {_span(judged['coverage'])} there."
+        f"The primary row meets the bar in {met.sum()} of the {plural(len(met), 'design')} where "
+        f"its assumptions hold, and covers {_span(judged['coverage'])} there."
     )
     if not met.all():
         text += f" It falls short in {', '.join(met.index[~met.to_numpy(bool)])}."

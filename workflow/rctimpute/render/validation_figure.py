@@ -15,7 +15,7 @@ from rctimpute.render import style
 from rctimpute.render.measure_figures import Z
 from rctimpute.simulation.validation import LEAST_COVERAGE, MOST_BIAS
 
-_LINE = 0.215  # inches
+_LINE = 0.19  # inches
 _HEADINGS = {True: "The primary row’s assumptions hold", False: "They do not hold"}
 # Each panel's label, range, ticks, aim, and the band within which the bar is met.
 _PANELS: dict[str, tuple[Any, ...]] = {
@@ -41,7 +41,7 @@ def validation_figure(table: pd.DataFrame, titles: Mapping[str, str]) -> Figure:
         axes.axvspan(*band, color="0.92", linewidth=0, zorder=0)
         axes.axvline(aim, zorder=1, **style.REFERENCE)
         axes.set(xlabel=label, xlim=limits, xticks=ticks, ylim=(len(lines) - 0.4, -0.6))
-        axes.tick_params(axis="y", length=0)
+        axes.tick_params(axis="y", length=0, pad=6)
         for place, (_, rows) in enumerate(lines):
             if len(rows):
                 axes.axhline(place, color="0.85", linewidth=0.4, zorder=0.5)

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from rctimpute.counts import Floats
+from rctimpute.estimation.intervals import CONFIDENCE
 
 Measures = dict[str, tuple[float, float]]
 
@@ -119,6 +120,7 @@ def performance(
 ) -> pd.DataFrame:
     """Every measure of every method, then of every pair, whose `method` reads "A vs B"."""
     keys = [*factors, "method", "coefficient"]
+    carried = [name for name in ("true_value", "interval_level") if name in replications]
     groups = dict(iter(replications.groupby(keys, sort=False, observed=True)))
 
     def measured() -> Iterator[tuple[tuple, Measures, int, pd.DataFrame]]:
@@ -129,20 +131,23 @@ def performance(
                 key = (*setting, pair_name(method, rival), coefficient)
                 yield key, *compare(runs, groups[(*setting, rival, coefficient)]), runs
 
-    return pd.DataFrame(
-        [
-            (*key, name, value, mcse, used, len(runs) - used, runs["true_value"].iloc[0])
-            for key, measures, used, runs in measured()
-            for name, (value, mcse) in measures.items()
-        ],
-        columns=[*keys, "measure", "value", "mcse", "n_used", "n_failed", "true_value"],
-    )
+    rows = []
+    for key, measures, used, runs in measured():
+        same = (used, len(runs) - used, *(runs[name].iloc[0] for name in carried))
+        rows += [(*key, name, value, mcse, *same) for name, (value, mcse) in measures.items()]
+    columns = [*keys, "measure", "value", "mcse", "n_used", "n_failed", *carried]
+    return pd.DataFrame(rows, columns=columns)
 
 
 def many_failures(measures: pd.DataFrame) -> pd.DataFrame:
     """The failure rates so high that the other replications may be untypical, worst first."""
     rates = measures[(measures["measure"] == "failure_rate") & (measures["value"] > MANY_FAILURES)]
     return rates.sort_values("value", ascending=False, kind="stable")
+
+
+def confidences(measures: pd.DataFrame) -> list[float]:
+    """The levels that the intervals have, in any of the settings."""
+    return sorted(set(measures.get("interval_level", [CONFIDENCE])))
 
 
 def factors_of(table: pd.DataFrame) -> list[str]:

@@ -6,14 +6,15 @@ import numpy as np
 import pandas as pd
 
 from rctimpute.counts import Ints, Pattern
+from rctimpute.simulation.laws import Design
 from rctimpute.simulation.on_units.replication import Replication
 from rctimpute.simulation.variables import EVENT, OUTCOME, TREATMENT
 
 
-def as_rows(
-    trial: Replication, measured: Sequence[str], unmeasured: Sequence[str] = ()
-) -> pd.DataFrame:
+def as_rows(trial: Replication, design: Design) -> pd.DataFrame:
     """The outcome, the arm and the variables. `NAME_full` is NAME before deletion."""
+    measured = [*design["covariates"], *design.get("auxiliary", {})]
+    unmeasured = design.get("unmeasured", {})
     named = {*measured, *unmeasured}
     outcome = [name for name in (OUTCOME, EVENT) if name in trial.values.keys() - named]
     others = [name for name in trial.values if name not in {*named, *outcome, TREATMENT}]
@@ -26,4 +27,4 @@ def as_rows(
 
 def unit_rows(full: dict[Pattern, Ints], covariates: Sequence[str]) -> pd.DataFrame:
     """The same, from counts with axes (*covariates, arm, outcome)."""
-    return as_rows(Replication.from_counts(full, covariates), covariates)
+    return as_rows(Replication.from_counts(full, covariates), {"covariates": covariates})

@@ -86,7 +86,9 @@ class Population:
             for key, usual in self.family.drawn_with.items()
         }
         for name, sd in design.get("random_effects", {}).items():
-            predictor += rng.normal(0, sd, sample.size(name, "random_effects"))[sample.values[name]]
+            # From a stream of their own, so that trials with one seed share them whatever the arm.
+            effects = rng.spawn(1)[0].normal(0, sd, sample.size(name, "random_effects"))
+            predictor += effects[sample.values[name]]
         if icc := design.get("clusters", {}).get("icc"):
             effect = sample.by_cluster(rng.standard_normal(sample.units))
             if "residual_sd" in given:

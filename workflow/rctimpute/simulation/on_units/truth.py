@@ -7,8 +7,8 @@ import numpy as np
 
 from rctimpute.completed import from_draws
 from rctimpute.counts import Counts
-from rctimpute.errors import InputError
 from rctimpute.estimation import on_counts, on_units
+from rctimpute.estimation.families import FAMILIES
 from rctimpute.estimation.families.base import Canonical
 from rctimpute.estimation.intervals import Inference
 from rctimpute.sampling import stream
@@ -19,7 +19,6 @@ from rctimpute.simulation.on_units.population import Population
 from rctimpute.simulation.on_units.replication import Replication
 from rctimpute.simulation.population import describe
 from rctimpute.simulation.routes import Route
-from rctimpute.simulation.variables import OUTCOME
 from rctimpute.units import Filled, Outcome
 
 # A million units give about three decimals. They come as many trials, to save memory and to
@@ -55,14 +54,11 @@ def doubt_about_truth(analyst: Analyst) -> str | None:
         and not {factor.partition("[")[0] for factor in term.split(":")} <= set(formula.strata)
     ]
     lacking += design.get("random_effects", {}).keys() - {*formula.variables, *formula.strata}
-    if design.get("clusters", {}).get("icc") and not _is_collapsible(design):
+    family = FAMILIES[analyst.family]
+    # Leaving out an independent term changes an odds or hazard ratio, but no difference or rate.
+    if design.get("clusters", {}).get("icc") and family.ratio and not family.log_linear:
         lacking.append("the clusters' effects")
     return f"its model lacks {', '.join(lacking)}, which its outcome has" if lacking else None
-
-
-def _is_collapsible(design: Design) -> bool:
-    """Whether leaving out an independent term keeps the other coefficients as they are."""
-    return bool(Population(design).family.drawn_with.keys() & {"residual_sd", "dispersion"})
 
 
 def _beside_offset(analyst: Analyst) -> Design:
@@ -110,8 +106,7 @@ def _marginal_effects(analyst: Analyst) -> list[float]:
     """Contrasts of the mean outcome, had the same units been given each arm."""
     population, model, offset = Population(analyst.design), analyst.model, analyst.formula.offset
     family = population.family(Outcome(analyst.family, np.arange(2.0)))
-    if not isinstance(family, Canonical):
-        raise InputError(f"marginal: {OUTCOME} has no mean in this family. Leave it out.")
+    assert isinstance(family, Canonical)
     totals = np.zeros((2, len(model.groups), analyst.grid.arms))
     for number, arm in np.ndindex(LARGE_TRIALS, analyst.grid.arms):
         rng = stream(number, "truth")
