@@ -160,12 +160,28 @@
 #show-tables("estimates")
 #text(8.5pt)[In these tables, n is the participants that a method uses, and any FMI is its fraction of missing information.]
 
+#if data.figures.visits.len() > 0 [
+  = Visits and dropout
+  #show-tables("seen")
+  #show-figure(data.figures.visits.slice(0, 1))[
+    The arms' means. Points are of those seen, with #data.level intervals. Lines are the primary
+    MMRM's means if everybody had been given that arm, with dropout taken as missing at random.
+  ]
+  #show-figure(data.figures.visits.slice(1))[
+    The effect at each visit by the primary method, under each assumption on dropout.
+  ]
+  #show-tables("visits")
+]
+
 #if data.figures.grid.len() > 0 [= Sensitivity analysis]
-#for (file, spec) in data.figures.grid.zip(data.listed.grid) {
-  show-figure((file,))[
+#for (file, spec, is-map) in data.figures.grid.zip(data.listed.grid, data.maps) {
+  show-figure((file,), if is-map [
+    Where the #data.level interval lies as the imputed outcomes of two arms are moved. The tipping
+    points are where the colour changes.
+  ] else [
     The estimate and its #data.level interval as the assumption about the missing values is moved.
     The dashed line is no effect, and a diamond marks any tipping point.
-  ]
+  ])
   show-table(spec)
 }
 

@@ -37,7 +37,7 @@ class Analysis:
         self._file = runner.trial.file and runner.trial.file.absolute()
 
     def to_frame(self) -> pd.DataFrame:
-        """One row per method, restriction and term."""
+        """One row per method, restriction and term, and with visits per visit and dropout."""
         return self._findings.estimates.copy()
 
     def completed(self, method: str | None = None, restriction: str | None = None) -> pd.DataFrame:
@@ -150,6 +150,11 @@ def analyze(
     impute_outcome: bool = False,
     auxiliary: Sequence[str] = (),
     outcome_shift: Mapping[Any, Sequence[float]] | None = None,
+    visits: Sequence[str] = (),
+    id: str | None = None,
+    visit: str | None = None,
+    dropout: Sequence[str] = ("mar",),
+    dropout_variance: str = "anchored",
     methods: Sequence[str] = TRIAL_METHODS,
     restrictions: Sequence[str] = ("icin", "mar"),
     imputation_model: str = "auto",

@@ -36,8 +36,13 @@ $defs:
       auxiliary: {type: [string, array], items: {type: string}}
       outcome_shift:
         type: object
-        maxProperties: 1
+        maxProperties: 2
         additionalProperties: {type: [number, array], items: {type: number}}
+      visits: {type: array, items: {type: string}}
+      id: {type: string}
+      visit: {type: string}
+      dropout: {type: [string, array], items: {type: string}}
+      dropout_variance: {enum: [anchored, frequentist]}
       treated: {$ref: "config.schema.yaml#/$defs/label"}
       event: {$ref: "config.schema.yaml#/$defs/labels"}
       reference: {type: object, additionalProperties: {$ref: "config.schema.yaml#/$defs/label"}}

@@ -25,7 +25,8 @@ class OutcomeBlock:
         """`filled` has the covariates' draws. With 1 for `imputations`, no outcome is drawn."""
         assert filled.units.visits
         self.filled, self.sets, self.visits = filled, imputations, filled.units.visits
-        self._seed = rng.integers(2**63)
+        # Whatever a sampler has drawn, so that restrictions share the outcomes' random numbers.
+        self._rng = rng.spawn(1)[0]
         columns, visits = len(filled.model.columns), len(self.visits.labels)
         self._crossed = ~np.isin(np.arange(columns), filled.model.shared)
         coefficients = int(np.where(self._crossed, visits, 1).sum())
@@ -140,7 +141,7 @@ class OutcomeBlock:
     @cached_property
     def _drawn(self) -> Floats:
         """Axes: (set, assumption, missing outcome), by visit and then by unit."""
-        missing, rng = ~self.visits.seen, np.random.default_rng(self._seed)
+        missing = ~self.visits.seen
         if (draws := self.sets * missing.sum()) > MOST_DRAWS:
             raise MethodError(
                 f"it would hold {draws:,} imputed outcomes, and the limit is {MOST_DRAWS:,}. "
@@ -148,7 +149,8 @@ class OutcomeBlock:
             )
         drawn = np.empty((self.sets, len(ASSUMPTIONS), missing.sum()))
         for first, fit in self._fits():
-            drawn[first : first + self._batch] = fit.draw(rng).transpose(0, 2, 3, 1)[..., missing]
+            parts = fit.draw(self._rng).transpose(0, 2, 3, 1)
+            drawn[first : first + self._batch] = parts[..., missing]
         return drawn
 
     def at_visit(self, dropout: Dropout, visit: int) -> Filled:

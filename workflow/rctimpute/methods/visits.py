@@ -38,16 +38,28 @@ class CompletedVisits(CompletedUnits):
         )
         # The outcomes that a sampler drew on its way to the covariates are not kept.
         units = replace(filled.units, auxiliaries=())
-        super().__init__(record, replace(filled, units=units, outcomes=None, auxiliaries={}))
+        means = {x.name: filled.means[x.name] for x in units.covariates if x.name in filled.means}
+        filled = replace(filled, units=units, outcomes=None, auxiliaries={}, means=means)
+        super().__init__(record, filled)
         self.block = OutcomeBlock(self._filled, sets, rng)
         self.actual = sets > 1
-        self.dropout, self.visit = dropout, filled.units.visits.main
+        self.dropout, self.visit = dropout, self.block.visits.main
+        if self.block.route(dropout) == "draws":
+            self.outcomes = self.by_unit(rng).outcomes
 
     def under(self, dropout: Dropout, visit: int | None = None) -> "CompletedVisits":
         """The same covariates and fits, so that only the assumption or the visit differs."""
         other = copy(self)
         other.dropout, other.visit = dropout, self.visit if visit is None else visit
         return other
+
+    def interval(self, inference: Inference) -> str:
+        """The kind of interval that `estimate` gives."""
+        if self.record.imputations > 1:
+            return "pooled"
+        if self.block.route(self.dropout) == "jackknife":
+            return "jackknife"
+        return "satterthwaite" if inference.se == "model" else "kenward-roger"
 
     def estimate(self, inference: Inference) -> Estimates:
         return self.block.estimate(inference, self.dropout, self.visit)

@@ -30,6 +30,15 @@ _OF_COVARIATES = {
     "{unseen}, given the arm, the outcome and the other covariates",
     "CCA": "the effect among the complete cases is the effect among all",
 }
+_AFTER_DROPOUT = {
+    "j2r": ", except that those who drop out lose their arm's effect at once (jump to reference)",
+    "cir": ", except that those who drop out keep the effect that they had reached, and then "
+    "change as controls do (copy increments in reference)",
+    "cr": ", except that those who drop out go on as controls with the same history would (copy "
+    "reference)",
+    "lmcf": ", except that the mean of those who drop out stays where it was (last mean carried "
+    "forward)",
+}
 _UNSEEN = {"icin": "its own value (ICIN)"}
 
 
@@ -46,8 +55,9 @@ def sentence(runner: Runner, term: str) -> str:
     """What an effect's primary row estimates, and what it assumes."""
     model, choice = runner.trial.model, runner.choices[term]
     name, meaning = choice.primary[0], model.meanings[model.quantities.index(term)]
-    who = "The primary analysis" + f", {name}," * (not runner.nothing_missing)
-    text = f"{who} estimates {_estimand(meaning, runner)}."
+    who = "The primary analysis" + f", {runner.shown_name(name)}," * (not runner.nothing_missing)
+    at = " at the main visit" * bool(runner.trial.units.visits)
+    text = f"{who} estimates {_estimand(meaning, runner)}{at}."
     if assumed := _assumptions(runner, choice.primary):
         text += f" It assumes that {'; and that '.join(assumed)}."
     if choice.aim in METHODS[name].unsound_for or (choice.aim and name not in _OF_COVARIATES):
@@ -82,7 +92,9 @@ def _assumptions(runner: Runner, row: Row) -> list[str]:
         seen = " that were observed" * bool(units.incomplete and not multiple)
         given = ["the arm", *[f"the covariates{seen}"] * bool(units.covariates)]
         given += [column.name for column in units.auxiliaries if multiple]
-        found.append(f"outcomes are missing at random, given {listed(given)}")
+        given += ["the visits that were seen"] * bool(units.visits)
+        but = _AFTER_DROPOUT.get(runner.dropout.assumption, "")
+        found.append(f"outcomes are missing at random, given {listed(given)}{but}")
     return found
 
 

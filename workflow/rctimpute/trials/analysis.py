@@ -10,7 +10,7 @@ import pandas as pd
 from rctimpute.errors import MethodError
 from rctimpute.methods.completed_data import CompletedData
 from rctimpute.methods.registry import METHODS
-from rctimpute.trials import advice, warnings
+from rctimpute.trials import advice, visits, warnings
 from rctimpute.trials.findings import LAST_COLUMNS, SHIFTED, TILTED, Findings, Run, run_name
 from rctimpute.trials.fit import Runner, Tick
 from rctimpute.trials.options import Options
@@ -28,7 +28,7 @@ class _Job:
     method: str
     restriction: str
     impute: Callable[[Tick], CompletedData]
-    position: dict[str, float] = field(default_factory=dict)  # on a scan's grid
+    position: dict[str, Any] = field(default_factory=dict)  # on a scan's grid
 
     @property
     def cost(self) -> int:
@@ -41,6 +41,7 @@ class _Results:
     failures: dict[str, str] = field(default_factory=dict)
     runs: dict[str, Run] = field(default_factory=dict)  # A grid counts once.
     checks: list[Checks] = field(default_factory=list)
+    primary: CompletedData | None = None  # of the first arm's effect
 
 
 def _jobs(runner: Runner, scans: list[Scan]) -> Iterator[_Job]:
@@ -48,13 +49,14 @@ def _jobs(runner: Runner, scans: list[Scan]) -> Iterator[_Job]:
         yield _Job(name, restriction, partial(runner.impute, name, restriction, None))
     for scan in scans:
         for point in scan.grid:
-            yield _Job(scan.method, scan.label, partial(scan.impute, point), {scan.column: point})
+            yield _Job(scan.method, scan.label, partial(scan.impute, point), point)
 
 
 def _run_all(runner: Runner, jobs: list[_Job], progress: Progress) -> _Results:
     found, done, total = _Results(), 0, sum(job.cost for job in jobs)
-    fitted: dict[tuple[Any, ...], tuple[pd.DataFrame, Run, Checks]] = {}
+    fitted: dict[tuple[Any, ...], tuple[pd.DataFrame, Run]] = {}
     primary = {choice.primary for choice in runner.choices.values()}
+    first = runner.trial.arm_terms[0]
 
     def tick(share: float) -> None:
         progress((done + 0.8 * share * job.cost) / total, name)
@@ -66,14 +68,21 @@ def _run_all(runner: Runner, jobs: list[_Job], progress: Progress) -> _Results:
         try:
             if key not in fitted:
                 completed = job.impute(tick)
+                frames = [runner.fit(job.method, completed)]
+                if not job.position:
+                    frames += visits.further_rows(runner, job.method, completed, found.failures)
+                    found.checks.append(
+                        checks.pictures(runner, job.method, job.restriction, completed)
+                    )
+                recorded = job.restriction != SHIFTED  # whose data sets come from another run
                 fitted[key] = (
-                    runner.fit(job.method, completed),
-                    checks.run(job.method, completed),
-                    checks.pictures(runner, job.method, job.restriction, completed),
+                    pd.concat(frames),
+                    checks.run(job.method, completed) if recorded else {},
                 )
-                found.checks += [fitted[key][2]] * (not job.position)
+                if (job.method, job.restriction) == runner.choices[first].primary:
+                    found.primary = completed
             found.frames.append(fitted[key][0].assign(**label, **job.position))
-            if job.restriction != SHIFTED:  # whose data sets come from a run that is recorded
+            if fitted[key][1]:
                 found.runs.setdefault(name, fitted[key][1] | label)
         except MethodError as error:
             found.failures[name] = str(error)
@@ -93,6 +102,7 @@ def _with_roles(estimates: pd.DataFrame, runner: Runner) -> pd.DataFrame:
         else ""
         for method, restriction, term in estimates[["method", "restriction", "term"]].to_numpy()
     ]
+    estimates["role"] = visits.roles(runner, estimates)
     return estimates[[*estimates.columns.drop(LAST_COLUMNS), *LAST_COLUMNS]]
 
 
@@ -106,6 +116,8 @@ def gather(runner: Runner, progress: Progress = lambda *_: None) -> Findings:
     summary["checks"] = checks.shown(found.checks, runner)
     estimates = _with_roles(pd.concat(found.frames, ignore_index=True), runner)
     grids, runs = {scan.label: scan.summary(estimates) for scan in scans}, [*found.runs.values()]
+    main = estimates[visits.is_main(runner, estimates)]
+    se = "kenward-roger" if options.has_visits and runner.se != "model" else runner.se
     return Findings(
         model=options.model,
         treatment=trial.arm.name,
@@ -121,16 +133,16 @@ def gather(runner: Runner, progress: Progress = lambda *_: None) -> Findings:
         warnings=[
             *trial.warnings,
             *warnings.on_the_data(runner, runs),
-            *warnings.on_the_fits(runner, estimates, runs),
-            *advice.on_disagreement(runner, estimates),
-            *advice.on_imputations(runner, estimates),
+            *warnings.on_the_fits(runner, main, runs),
+            *advice.on_disagreement(runner, main),
+            *advice.on_imputations(runner, main),
         ],
         failures=found.failures,
         sensitivity=grids.get(TILTED, {}),
         outcome_shift=grids.get(SHIFTED, {}),
         family=trial.units.outcome.family,
         imputation_model=runner.problem.imputation_model,
-        se="cluster" if options.cluster else runner.se,
+        se="cluster" if options.cluster else se,
         confidence=float(options.confidence),
         arm_terms=trial.arm_terms,
         nothing_missing=runner.nothing_missing,
@@ -138,6 +150,7 @@ def gather(runner: Runner, progress: Progress = lambda *_: None) -> Findings:
         primary={term: advice.sentence(runner, term) for term in runner.choices},
         advice=advice.by_method(runner),
         runs=runs,
+        visits=visits.describe(runner, found.primary),
         summary=summary,
     )
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from rctimpute.files import json_rows
 from rctimpute.trials.stored import upgraded
-from rctimpute.trials.summary.contents import Summary
+from rctimpute.trials.summary.contents import OverVisits, Summary
 from rctimpute.units import Meaning
 
 COLUMNS = [
@@ -17,6 +17,7 @@ COLUMNS = [
     *("risk_ratio", "risk_ratio_low", "risk_ratio_high", "r_hat", "ess", "missingness_odds_ratio"),
 ]
 """Every analysis starts with these. Other ratios and `outcome_shift` follow where they apply."""
+VISIT_COLUMNS = ["visit", "dropout", "dropout_variance"]
 LAST_COLUMNS = ["role", "mc_error"]
 TILTED, SHIFTED = "tilted", "shifted"
 Run = dict[str, Any]
@@ -46,6 +47,8 @@ class Findings:
     warnings: list[str]
     failures: dict[str, str]
     # Each of these two has `method`, `term`, `compares`, `grid_size` and `tipping_points`.
+    # A shift has `curves` too: the tipping points at each `dropout` and `second_shift`, which is
+    # that of the arm in `second_compares`.
     sensitivity: dict[str, Any]
     outcome_shift: dict[str, Any] = field(default_factory=dict)
     family: str = "binary"
@@ -59,16 +62,30 @@ class Findings:
     primary: dict[str, str] = field(default_factory=dict)
     advice: dict[str, str] = field(default_factory=dict)  # "recommended" or "comparison", by method
     runs: list[Run] = field(default_factory=list)
+    visits: OverVisits | None = None
     summary: Summary | None = None
 
     def meaning(self, term: str) -> Meaning:
         return Meaning(**self.meanings[term])
 
-    def rows(self, term: str, scan: str | None = None) -> pd.DataFrame:
-        """A term's estimates by every method, or along the grid of TILTED or SHIFTED."""
+    def rows(self, term: str, scan: str | None = None, dropout: str = "") -> pd.DataFrame:
+        """A term's estimates by every method, or along the grid of TILTED or SHIFTED.
+
+        With visits, they are those at the main visit, under the first assumption or `dropout`.
+        """
         frame = self.estimates
+        if self.visits:
+            frame = frame[frame["visit"] == self.visits["main"]]
+            frame = frame[frame["dropout"] == (dropout or self.visits["dropout"][0])]
         chosen = frame["restriction"].isin([scan] if scan else [TILTED, SHIFTED])
         return frame[(frame["term"] == term) & (chosen == bool(scan))]
+
+    def shown_name(self, method: str) -> str:
+        """With visits and every covariate, a single fit is named for how it treats dropout."""
+        single = self.visits and any(
+            r["method"] == method and r["imputations"] == 1 for r in self.runs
+        )
+        return (self.visits and single and self.visits["single_fit"]) or method
 
     @property
     def has_effect(self) -> bool:

@@ -9,6 +9,7 @@ from threadpoolctl import threadpool_limits
 
 from rctimpute.errors import InputError
 from rctimpute.estimation.diagnostics import convergence
+from rctimpute.estimation.dropout import Dropout
 from rctimpute.estimation.families import FAMILIES
 from rctimpute.estimation.intervals import Estimates, Inference
 from rctimpute.imputation_models.chained import Tilt
@@ -17,16 +18,17 @@ from rctimpute.methods.completed_data import CompletedData
 from rctimpute.methods.dispatch import Problem, Run
 from rctimpute.methods.registry import METHODS
 from rctimpute.methods.roles import choose_rows
+from rctimpute.methods.visits import CompletedVisits
 from rctimpute.option_names import option
 from rctimpute.sampling import stream
 from rctimpute.trials.export import long_form
-from rctimpute.trials.findings import COLUMNS
+from rctimpute.trials.findings import COLUMNS, VISIT_COLUMNS
 from rctimpute.trials.options import Options, choose
 from rctimpute.trials.prepare import Trial
 
 Tick = Callable[[float], None]
 # On matrices this small, more threads only wait for each other, and can change the last digits.
-_one_thread = partial(threadpool_limits, limits=1, user_api="blas")
+one_thread = partial(threadpool_limits, limits=1, user_api="blas")
 
 
 class Runner:
@@ -42,18 +44,21 @@ class Runner:
                 f"robust. Leave out {option('interval')}."
             )
         self.problem = Problem(units, trial.model, options.imputation_model, self.se == "robust")
+        self.dropout = Dropout(options.dropout[0], options.dropout_variance)
+        # With visits and every covariate, one fit is all that is needed.
+        one_fit = units.visits and not (units.incomplete or options.methods_named)
+        methods = ["Indicator"] if one_fit else options.methods
         # In the order of the paper's Table 4.
-        self.rows = [
-            (m, r) for r in options.restrictions for m in options.methods if METHODS[m].multiple
-        ] + [(m, "") for m in options.methods if not METHODS[m].multiple]
+        self.rows = [(m, r) for r in options.restrictions for m in methods if METHODS[m].multiple]
+        self.rows += [(m, "") for m in methods if not METHODS[m].multiple]
         lacking = trial.left_out["outcome"] & (trial.assigned >= 0)
         self.choices = choose_rows(trial.model, units, self.rows, int(lacking.sum()))
-        self.lacks_outcomes = bool(lacking.any() or units.outcome.missing.any())
-        self.nothing_missing = not (units.incomplete or units.outcome.missing.any())
+        unseen = ~units.visits.seen if units.visits else units.outcome.missing
+        self.lacks_outcomes = bool(lacking.any() or unseen.any())
+        self.nothing_missing = not (units.incomplete or unseen.any())
         # ICIN differs from MAR by what one column's missingness says of another column.
-        gaps = [
-            each.missing.any() for each in (*units.covariates, *units.auxiliaries, units.outcome)
-        ]
+        gaps = [each.missing.any() for each in (*units.covariates, *units.auxiliaries)]
+        gaps.append(unseen.any())
         self.restrictions_agree = not units.incomplete or bool(sum(gaps) == 1)
 
     @property
@@ -66,6 +71,13 @@ class Runner:
             or any(name == m for c in self.choices.values() for m, _ in (c.primary, *c.supporting))
         ]
 
+    def shown_name(self, method: str) -> str:
+        """With visits and every covariate, a single fit is named for how it treats dropout."""
+        units = self.trial.units
+        if not units.visits or units.incomplete or METHODS[method].multiple:
+            return method
+        return "MMRM" if self.dropout == Dropout() else "MMRM imputation"
+
     def same_as(self, restriction: str) -> str:
         """The restriction whose draws serve for this one, so that no sampler need run twice."""
         agree = self.restrictions_agree and self.problem.imputation_model == "chained"
@@ -76,8 +88,9 @@ class Runner:
     ) -> CompletedData:
         """Run a method. Restrictions share its random numbers, which sharpens their comparison."""
         options, under = self.options, "icin" if tilt else self.same_as(restriction) or "icin"
-        run = Run(name, under, options.imputations, options.method_options.get(name), tilt)
-        with _one_thread():
+        given = options.method_options.get(name)
+        run = Run(name, under, options.imputations, given, tilt, self.dropout)
+        with one_thread():
             return self.problem.apply(run, stream(options.seed, "trial", name), tick)
 
     def long_form(self, method: str | None, restriction: str | None) -> pd.DataFrame:
@@ -91,10 +104,16 @@ class Runner:
         if not completed.actual:
             raise InputError(
                 f"{name} gives units no actual values, so it has no completed data. "
-                "Use an MI or a Reg method."
+                f"Use an MI{' or a Reg' * (not self.options.has_visits)} method."
             )
-        filled = completed.by_unit(stream(self.options.seed, "units", name))
-        return long_form(self.trial, filled, self.options.formula.response)
+        rng, parts = stream(self.options.seed, "units", name), [completed]
+        if isinstance(completed, CompletedVisits):
+            parts = [
+                completed.under(self.dropout, v) for v in range(len(completed.block.visits.labels))
+            ]
+        with one_thread():
+            by_visit = [part.by_unit(rng) for part in parts]
+        return long_form(self.trial, by_visit, self.options.formula.response)
 
     def fit(self, name: str, completed: CompletedData | None, firth: bool = False) -> pd.DataFrame:
         """A row for each of the model's quantities. They are empty if there are no data to fit."""
@@ -107,7 +126,7 @@ class Runner:
             self.se,
             options.confidence,
         )
-        with _one_thread():
+        with one_thread():
             found = (
                 completed.estimate(inference)
                 if completed
@@ -129,4 +148,10 @@ class Runner:
             for suffix, source in (("", "estimate"), ("_low", "ci_low"), ("_high", "ci_high")):
                 logs = frame[source].where(ratios == ratio).clip(upper=700)
                 frame[ratio.replace(" ", "_") + suffix] = np.exp(logs)
+        if visits := self.trial.units.visits:
+            visit, dropout = visits.main, self.dropout
+            if isinstance(completed, CompletedVisits):
+                visit, dropout = completed.visit, completed.dropout
+                frame["interval"] = completed.interval(inference)
+            frame[VISIT_COLUMNS] = [visits.labels[visit], dropout.assumption, dropout.variance]
         return frame

@@ -13,6 +13,7 @@ from numbers import Integral, Real
 from typing import Any, get_origin
 
 from rctimpute.errors import InputError, suggestion
+from rctimpute.estimation.dropout import ASSUMPTIONS, VARIANCES
 from rctimpute.estimation.factors import unquoted
 from rctimpute.estimation.families import FAMILIES
 from rctimpute.estimation.formula import parse
@@ -20,6 +21,7 @@ from rctimpute.imputation_models.restrictions import RESTRICTIONS
 from rctimpute.methods.options import check_method_options
 from rctimpute.methods.registry import IMPUTATION_MODELS, METHODS
 from rctimpute.option_names import option
+from rctimpute.trials.visit_options import DROPOUT, VISIT_METHODS, check_visits, split_visit
 
 Level = str | float
 """A value of a column, as the data spell it."""
@@ -27,6 +29,7 @@ TRIAL_METHODS = tuple(name for name, method in METHODS.items() if not method.bef
 MOST_IMPUTATIONS = 10_000
 MOST_BINS = 10
 MOST_GRID = 100
+MOST_MAP = 625
 
 
 def _declare(group: str, default: Any, value: str, help: str, choices: Collection[str] = ()) -> Any:
@@ -37,6 +40,7 @@ def _declare(group: str, default: Any, value: str, help: str, choices: Collectio
 
 _reading = partial(_declare, "reading the data")
 _outcome = partial(_declare, "the outcome")
+_visits = partial(_declare, "an outcome at several visits")
 _method = partial(_declare, "methods")
 _sensitivity = partial(_declare, "sensitivity analysis")
 
@@ -129,8 +133,15 @@ class Options:
     )
     auxiliary: Sequence[str] = _outcome((), "COLUMN...", "columns that help to impute the outcome")
     outcome_shift: Mapping[Any, Sequence[float]] = _outcome(
-        {}, "LEVEL=0,1,2", "move one arm's imputed outcomes along a grid"
+        {}, "LEVEL=0,1,2", "move an arm's imputed outcomes along a grid; two arms give a map"
     )
+    visits: Sequence[str] = _visits((), "COLUMN...", "the outcome at each visit, in order")
+    id: str | None = _visits(None, "COLUMN", "the participant, in a file with a row for each visit")
+    visit: str | None = _visits(None, "COLUMN", "the visit, in such a file")
+    dropout: Sequence[str] = _visits(
+        DROPOUT, "KIND", "what is assumed after dropout, the primary one first", ASSUMPTIONS
+    )
+    dropout_variance: str = _visits("anchored", "KIND", "the variance under it", VARIANCES)
     methods: Sequence[str] = _method(TRIAL_METHODS, "M", "a method to apply", TRIAL_METHODS)
     restrictions: Sequence[str] = _method(
         ("icin", "mar"), "R", "what the MI methods assume of missingness", RESTRICTIONS
@@ -199,12 +210,19 @@ class Options:
         self._check_clusters_and_outcomes()
 
     def _check_clusters_and_outcomes(self) -> None:
-        for name in (self.treatment, self.cluster or "", self.modifier or "", *self.auxiliary):
+        optional = (self.cluster, self.modifier, self.id, self.visit)
+        for name in (self.treatment, *filter(None, optional), *self.auxiliary, *self.visits):
             if not isinstance(name, str):
                 raise InputError(f"A column is named by text, not by {name!r}.")
         self.treatment = unquoted(self.treatment)
         self.cluster = self.cluster and unquoted(self.cluster)
         self.auxiliary = list(dict.fromkeys(map(unquoted, self.auxiliary)))
+        self.id, self.visit = (name and unquoted(name) for name in (self.id, self.visit))
+        self.visits = list(map(unquoted, self.visits))
+        check_visits(self)
+        if self.has_visits:
+            self.formula, self.crossed = split_visit(self.formula, self.visit or "visit")
+            self.methods = self.methods if self.methods_named else list(VISIT_METHODS)
         if self.cluster and self.se == "model":
             raise InputError(
                 f"{option('cluster')} gives robust standard errors. Leave out {option('se')}."
@@ -215,7 +233,7 @@ class Options:
                 f"{option('cluster')}."
             )
         for name in ("auxiliary", "outcome_shift"):
-            if getattr(self, name) and not self.impute_outcome:
+            if getattr(self, name) and not (self.impute_outcome or self.has_visits):
                 raise InputError(
                     f"{option(name)} needs imputed outcomes. Add {option('impute_outcome', True)}."
                 )
@@ -227,17 +245,32 @@ class Options:
         grids = {level: _as_list(grid) for level, grid in self.outcome_shift.items()}
         for grid in grids.values():
             numbers = all(isinstance(by, Real) and math.isfinite(by) for by in grid)
-            if len(grids) > 1 or not (numbers and 0 < len(grid) <= MOST_GRID):
+            if len(grids) > 2 or not (numbers and 0 < len(grid) <= MOST_GRID):
                 raise InputError(
-                    f"Shift one arm by up to {MOST_GRID} numbers, as in "
+                    f"Shift one arm or two by up to {MOST_GRID} numbers, as in "
                     f"{option('outcome_shift', {'LEVEL': [0, 1, 2]})}."
                 )
         self.outcome_shift = {arm: sorted({0.0, *map(float, grid)}) for arm, grid in grids.items()}
+        if (points := math.prod(map(len, self.outcome_shift.values()))) > MOST_MAP:
+            raise InputError(
+                f"The two arms' shifts make {points:,} pairs, and the limit is {MOST_MAP}. "
+                f"Give {option('outcome_shift')} fewer numbers."
+            )
+
+    @property
+    def has_visits(self) -> bool:
+        return bool(self.visits or self.visit)
 
     @property
     def columns(self) -> list[str]:
-        formula, cluster = self.formula, filter(None, [self.cluster])
-        named = [*formula.outcome_columns, *formula.variables, *cluster, *self.auxiliary]
+        formula, others = self.formula, filter(None, [self.cluster, self.id, self.visit])
+        named = [
+            *formula.outcome_columns,
+            *formula.variables,
+            *others,
+            *self.auxiliary,
+            *self.visits,
+        ]
         return list(dict.fromkeys(named))
 
 

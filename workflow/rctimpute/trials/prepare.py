@@ -22,7 +22,9 @@ from rctimpute.trials.coding.coded_column import Coded
 from rctimpute.trials.coding.load import load, named
 from rctimpute.trials.coding.numeric import cut
 from rctimpute.trials.coding.outcome import Response, attrition, read_outcome
+from rctimpute.trials.coding.visits import Schedule, by_participant
 from rctimpute.trials.options import Options
+from rctimpute.trials.visit_options import over_visits
 from rctimpute.units import ARM, Column, Outcome, UnitModel, Units
 
 MOST_ARMS = 20
@@ -46,6 +48,7 @@ class Trial:
     warnings: list[str]
     assigned: Ints  # the arm in every row
     file: Path | None
+    schedule: Schedule | None  # if the outcome is measured at several visits
 
     @property
     def arm_terms(self) -> list[str]:
@@ -61,9 +64,10 @@ class Trial:
 
 
 def prepare(data: Any, options: Options) -> Trial:
-    columns, formula = load(data, options), options.formula
-    coded = columns.coded
-    terms = formula.renamed({name: column.name for name, column in coded.items()})
+    columns, schedule = by_participant(load(data, options), options)
+    coded, formula = columns.coded, options.formula
+    names = {name: column.name for name, column in coded.items()}
+    terms = formula.renamed(names)
     variables = {coded[name].name: coded[name] for name in formula.variables}
     treatment = named(options.treatment, variables, "The treatment", "variables")
     _check_roles(coded, options, terms, treatment)
@@ -71,7 +75,8 @@ def prepare(data: Any, options: Options) -> Trial:
 
     response, arm = read_outcome(coded, options), _arms(variables.pop(treatment), options)
     cluster = groups.as_clusters(coded[options.cluster], arm, options) if options.cluster else None
-    kept, left_out = _rows(response, arm, cluster, options.impute_outcome)
+    kept, left_out = _rows(response, arm, cluster, options.impute_outcome or bool(schedule))
+    visits = schedule.visits(options, kept, arm) if schedule else None
     _check_variation(arm, kept, response)
     cautions = attrition(response.outcome.family, left_out["outcome"][arm.codes >= 0])
     assigned, arm, outcome = arm.codes, arm.on_rows(kept), response.outcome.take(kept)
@@ -100,8 +105,12 @@ def prepare(data: Any, options: Options) -> Trial:
         outcome,
         tuple(map(_column, auxiliaries)),
         clusters,
+        visits,
     )
     model, doubts = _model(terms, units, stratifiers.keys(), options)
+    if schedule:
+        model, note, more = over_visits(model, options.crossed.renamed(names), units)
+        said, doubts = [*said, note], doubts + more
     used = (arm, *covariates, *auxiliaries, *strata, *filter(None, [cluster]))
     notes = [*columns.notes, *dict.fromkeys(text for column in used for text in column.notes)]
     warnings = [*columns.warnings, *response.warnings, *(w for c in used for w in c.warnings)]
@@ -109,7 +118,7 @@ def prepare(data: Any, options: Options) -> Trial:
     return Trial(
         columns.whole, columns.unselected, kept, left_out,
         replace(response, notes=response.notes + said), arm, covariates, auxiliaries, units, model,
-        notes, list(dict.fromkeys(warnings + cautions + doubts)), assigned, file,
+        notes, list(dict.fromkeys(warnings + cautions + doubts)), assigned, file, schedule,
     )  # fmt: skip
 
 

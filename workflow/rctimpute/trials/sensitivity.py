@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from rctimpute.imputation_models.chained import Tilt
 from rctimpute.methods.completed_data import CompletedData, CompletedUnits
 from rctimpute.methods.registry import METHODS
 from rctimpute.methods.roles import PREFERRED
+from rctimpute.methods.visits import CompletedVisits
 from rctimpute.option_names import option
 from rctimpute.sampling import stream
 from rctimpute.trials.coding.load import named
@@ -23,6 +25,9 @@ from rctimpute.trials.fit import Runner, Tick
 from rctimpute.trials.options import Sensitivity, choose
 from rctimpute.trials.prepare import Trial
 
+Point = dict[str, Any]
+"""A place on a grid, by column of the estimates."""
+
 
 @dataclass(frozen=True)
 class Scan:
@@ -30,24 +35,33 @@ class Scan:
 
     label: str  # which stands in the place of the restriction
     column: str  # which holds the grid
-    grid: list[float]
+    grid: list[Point]
     method: str
     term: str
     compares: str
-    impute: Callable[[float, Tick], CompletedData]
+    impute: Callable[[Point, Tick], CompletedData]
+    second_compares: str = ""  # of a map
 
     def summary(self, estimates: pd.DataFrame) -> dict[str, Any]:
         rows = estimates[
             (estimates["restriction"] == self.label) & (estimates["term"] == self.term)
         ]
-        rows = rows.reindex(columns=[self.column, "ci_low", "ci_high"])
+        rows = rows.reindex(columns=[*self.grid[0], "ci_low", "ci_high"])
+        others = [name for name in self.grid[0] if name != self.column]
+        curves: list[Point] = []
+        for values in dict.fromkeys(tuple(map(point.get, others)) for point in self.grid):
+            own = rows[(rows[others] == list(values)).all(axis=1)] if others else rows
+            points = tipping_points(own, self.column, log=self.label == TILTED)
+            curves.append(dict(zip(others, values, strict=True)) | {"tipping_points": points})
+        plain = next(curve for curve in curves if not curve.get("second_shift"))
+        more = {"curves": curves, "second_compares": self.second_compares} if others else {}
         return {
             "method": self.method,
             "term": self.term,
             "compares": self.compares,
-            "grid_size": len(self.grid),
-            "tipping_points": tipping_points(rows, self.column, log=self.label == TILTED),
-        }
+            "grid_size": len(self.grid) // len(curves),
+            "tipping_points": plain["tipping_points"],
+        } | more
 
 
 def tilting(runner: Runner, plan: Sensitivity) -> Scan:
@@ -62,15 +76,16 @@ def tilting(runner: Runner, plan: Sensitivity) -> Scan:
             f"Name an incomplete covariate: {others or 'there is none'}."
         )
     direction, contrast = _direction(trial, index, plan.level)
+    column = "missingness_odds_ratio"
     return Scan(
         TILTED,
-        "missingness_odds_ratio",
-        list(plan.odds_ratios),
+        column,
+        [{column: ratio} for ratio in plan.odds_ratios],
         plan.method,
         choose(plan.term or trial.arm_terms[0], trial.model.quantities, "term"),
         f"{names[index]} being missing, {contrast}",
-        lambda ratio, tick: runner.impute(
-            plan.method, "icin", Tilt(index, np.log(ratio) * direction), tick
+        lambda point, tick: runner.impute(
+            plan.method, "icin", Tilt(index, np.log(point[column]) * direction), tick
         ),
     )
 
@@ -94,34 +109,54 @@ def _direction(trial: Trial, index: int, level: Any) -> tuple[Floats | float, st
 
 
 def shifting(runner: Runner) -> Scan:
-    """The scan in which one arm's missing outcomes differ from what MAR gives them."""
+    """The scan in which one arm's missing outcomes, or two arms', differ from those imputed."""
     trial, options, outcome = runner.trial, runner.options, runner.trial.units.outcome
-    ((level, grid),) = options.outcome_shift.items()
-    arm = trial.arm.level(level, option("outcome_shift"))
-    moved = trial.arm.codes[outcome.missing] == arm
-    if not moved.any():
-        raise InputError(
-            f"No outcome is missing in the arm {trial.arm.labels[arm]!r}, so there is none to "
-            f"shift. Name another arm, or leave out {option('outcome_shift')}."
+    arms = [trial.arm.level(level, option("outcome_shift")) for level in options.outcome_shift]
+    if len(set(arms)) < len(arms):
+        raise InputError(f"{option('outcome_shift')} names one arm twice. Give it one grid.")
+    lacking, compares = trial.arm.codes[outcome.missing], []
+    for arm in arms:
+        if not (count := (lacking == arm).sum()):
+            raise InputError(
+                f"No outcome is missing in the arm {trial.arm.labels[arm]!r}"
+                f"{' at the main visit' * options.has_visits}, so there is none to shift. Name "
+                f"another arm, or leave out {option('outcome_shift')}."
+            )
+        compares.append(
+            f"the {runner.family.shift} of the {count:,} imputed outcomes where "
+            f"{trial.arm.name} = {trial.arm.labels[arm]}"
         )
-    multiple = [name for name in options.methods if METHODS[name].multiple]
-    method = next(name for name in (*PREFERRED["dropout"], *multiple) if name in multiple)
-    under_mar = cache(lambda: runner.impute(method, options.restrictions[0]))
-
-    def impute(by: float, tick: Tick) -> CompletedData:
-        rng = stream(options.seed, "shift", method)
-        filled = under_mar().by_unit(rng)
-        assert filled.outcomes is not None
-        shifted = family_of(outcome).shifted(filled.outcomes, by, filled.chances, rng)
-        outcomes = np.where(moved, shifted, filled.outcomes)
-        return CompletedUnits(under_mar().record, replace(filled, outcomes=outcomes))
-
-    compares = (
-        f"the {runner.family.shift} of the {moved.sum():,} imputed outcomes where "
-        f"{trial.arm.name} = {trial.arm.labels[arm]}"
+    term = trial.arm_terms[max(next((arm for arm in arms if arm), 0) - 1, 0)]
+    # With visits every method completes the outcomes, so the primary row itself can be moved.
+    method, restriction = runner.choices[term].primary
+    if not options.has_visits:
+        multiple = [name for name in options.methods if METHODS[name].multiple]
+        method = next(name for name in (*PREFERRED["dropout"], *multiple) if name in multiple)
+        restriction = options.restrictions[0]
+    unshifted = cache(lambda: runner.impute(method, restriction))
+    axes = dict(
+        zip(("outcome_shift", "second_shift"), options.outcome_shift.values(), strict=False)
     )
-    term = trial.arm_terms[max(arm - 1, 0)]
-    return Scan(SHIFTED, "outcome_shift", list(grid), method, term, compares, impute)
+
+    def impute(point: Point, tick: Tick) -> CompletedData:
+        shifts, completed = np.zeros(trial.units.arm.size), unshifted()
+        shifts[arms] = [point[column] for column in axes]
+        if isinstance(completed, CompletedVisits):
+            dropout = replace(runner.dropout, assumption=point["dropout"], shifts=tuple(shifts))
+            return completed.under(dropout)
+        filled = completed.by_unit(stream(options.seed, "shift", method))
+        assert filled.outcomes is not None
+        outcomes = filled.outcomes
+        for arm in arms:
+            rng = stream(options.seed, "shift", method)
+            moved = family_of(outcome).shifted(filled.outcomes, shifts[arm], filled.chances, rng)
+            outcomes = np.where(lacking == arm, moved, outcomes)
+        return CompletedUnits(completed.record, replace(filled, outcomes=outcomes))
+
+    every: dict[str, Any] = {"dropout": options.dropout} if options.has_visits else {}
+    every |= dict(reversed(axes.items()))
+    grid = [dict(zip(every, values, strict=True)) for values in product(*every.values())]
+    return Scan(SHIFTED, "outcome_shift", grid, method, term, compares[0], impute, *compares[1:])
 
 
 def tipping_points(grid: pd.DataFrame, column: str, log: bool) -> list[float]:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from rctimpute.estimation.dropout import ASSUMPTIONS
 from rctimpute.estimation.families import FAMILIES
 from rctimpute.render.table import number
 from rctimpute.trials.findings import SHIFTED, TILTED, Findings
@@ -46,7 +47,7 @@ class Effect:
         return f"{self.value(row.ci_low)} to {self.value(row.ci_high)}"
 
 
-def effect_of(findings: Findings, term: str, logs: bool = False) -> Effect:
+def effect_of(findings: Findings, term: str, logs: bool = False, at_main: bool = True) -> Effect:
     """How a term is described. With `logs`, a ratio is given as its logarithm."""
     meaning = findings.meaning(term)
     ratio, measure = meaning.ratio, meaning.ratio or meaning.measure
@@ -64,6 +65,9 @@ def effect_of(findings: Findings, term: str, logs: bool = False) -> Effect:
         measure, contrast = ratio or "slope", f"{meaning.covariates} within {arm}"
     else:
         contrast = term
+    if findings.visits and at_main:
+        main = findings.visits["main"]
+        contrast += f" at {'visit ' * (not any(map(str.isalpha, main)))}{main}"
     measure = "marginal " * (meaning.kind == "marginal") + "log " * bool(ratio and logs) + measure
     se, is_ratio = findings.rows(term)["se"], bool(ratio) and not logs
     digits = max(decimals(se, 2), 2) if is_ratio else decimals(se, 3)
@@ -110,6 +114,8 @@ class Scan:
     effect: Effect
     tipping_points: list[float]
     verdict: str
+    plane: pd.DataFrame | None = None  # for two arms' shifts, the rows at every pair
+    second_axis: str = ""
 
     @property
     def span(self) -> str:
@@ -123,12 +129,19 @@ def scans(findings: Findings, logs: bool = False) -> list[Scan]:
         (findings.sensitivity, TILTED, "missingness_odds_ratio", "Missingness OR",
          "odds ratio of {} (1 is ICIN)", "a missingness odds ratio"),
         (findings.outcome_shift, SHIFTED, "outcome_shift", "Shift",
-         "shift in {} (0 is MAR)", "a shift"),
+         "shift in {}" + " (0 is MAR)" * (not findings.visits), "a shift"),
     )  # fmt: skip
     found = []
-    for plan, label, column, heading, axis, unit in (kind for kind in kinds if kind[0]):
-        rows, points = findings.rows(plan["term"], label), plan["tipping_points"]
+    # With visits, a shift has a curve under each assumption on dropout.
+    each = ((c, kind) for kind in kinds if kind[0] for c in kind[0].get("curves", [kind[0]]))
+    for curve, (plan, label, column, heading, axis, unit) in each:
+        if curve.get("second_shift"):
+            continue
+        dropout, points = curve.get("dropout", ""), curve["tipping_points"]
+        rows, plane = findings.rows(plan["term"], label, dropout), None
         rows = rows if column in rows else rows.assign(**{column: 0.0})
+        if plan.get("second_compares") and len(rows):
+            rows, plane = rows[rows["second_shift"] == 0], rows
         effect = effect_of(findings, plan["term"], logs)
         asked, none = plan["grid_size"], int(effect.is_ratio)
         lost = asked - len(rows.dropna(subset=["ci_low", "ci_high"]))
@@ -141,6 +154,10 @@ def scans(findings: Findings, logs: bool = False) -> list[Scan]:
             verdict = (
                 f"No tipping point: within this range, the interval neither gains nor loses {none}."
             )
-        described = (heading, axis.format(plan["compares"]), plan["method"], effect)
-        found.append(Scan(rows, column, label == TILTED, *described, points, verdict))
+        method = f"{plan['method']} under {ASSUMPTIONS[dropout]}" if dropout else plan["method"]
+        if findings.shown_name(plan["method"]) != plan["method"]:
+            method = method.replace(plan["method"], "MMRM imputation")
+        described = (heading, axis.format(plan["compares"]), method, effect, points, verdict)
+        second = f"shift in {plan.get('second_compares')}"
+        found.append(Scan(rows, column, label == TILTED, *described, plane, second))
     return found

@@ -20,6 +20,7 @@ from rctimpute.render.lettering import Lettering, lettering
 from rctimpute.render.sheet import Band, Place, fitted, height_of, width_of
 from rctimpute.render.trial.effects import Effect, Scan, capital, scans, shown_effects
 from rctimpute.render.trial.rows import grouped_rows, records, run_label, shown_rows
+from rctimpute.render.trial.visit_figures import over_visits, shift_map
 from rctimpute.trials.findings import Findings
 
 _ROW, _MARGIN, _GAP, _FOOT = 0.155, 0.08, 0.3, 0.48
@@ -31,6 +32,7 @@ _TICKS = ((1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,))
 def figure_lettering(findings: Findings) -> Lettering:
     labels = [effect.contrast for effect in shown_effects(findings)[0]]
     labels += [scan.axis + scan.effect.contrast for scan in scans(findings)]
+    labels += [*findings.arms, *findings.visits["labels"]] if findings.visits else []
     return lettering("".join([*labels, _outcome(findings), *sentences(findings)]))
 
 
@@ -43,7 +45,8 @@ def trial_figure(findings: Findings) -> Figure:
     if unshown:
         notes.append(f"{len(unshown)} more terms are not drawn. The tables have them.")
     footer = [_note(letters.legible(note)) for note in notes if note]
-    return sheet.stack([*forests(findings, letters), *grids(findings, letters), *footer])
+    parts = (forests, over_visits, grids)
+    return sheet.stack([*(band for part in parts for band in part(findings, letters)), *footer])
 
 
 def sentences(findings: Findings) -> list[str]:
@@ -221,7 +224,10 @@ def _round_ratios(low: float, high: float, most: int) -> list[float]:
 
 
 def grids(findings: Findings, letters: Lettering) -> list[Band]:
-    return [_grid(scan, scan.effect, letters) for scan in scans(findings)]
+    return [
+        _grid(scan, scan.effect, letters) if scan.plane is None else shift_map(scan, letters)
+        for scan in scans(findings)
+    ]
 
 
 def _grid(scan: Scan, effect: Effect, letters: Lettering) -> Band:

@@ -26,9 +26,12 @@ def grouped_rows(findings: Findings, term: str) -> list[tuple[str, pd.DataFrame]
         return [("", group) for _, group in rows.groupby("restriction", sort=False)] or [("", rows)]
     if findings.nothing_missing and len(rows) > 1:
         return [("", rows[rows["role"] == PRIMARY].assign(method=ANY, restriction=""))]
+    rows = rows.assign(method=rows["method"].map(findings.shown_name))
     if findings.restrictions_agree:
         rows = rows.drop_duplicates(["method", "n"]).assign(restriction="")
-    if len(findings.patterns) == 1:  # The methods differ only in what they do about outcomes.
+    if (
+        len(findings.patterns) == 1 and not findings.visits
+    ):  # The methods differ only in what they do about outcomes.
         rows = rows[rows["role"] != COMPARISON]
     groups = [(title, rows[rows["role"] == role]) for role, title in TITLES.items()]
     return [group for group in groups if len(group[1])]
@@ -42,7 +45,11 @@ def shown_rows(findings: Findings, term: str) -> pd.DataFrame:
 def shown_runs(findings: Findings) -> list[Run]:
     """The records of the rows that are shown, and of any grid."""
     names = {name for term in findings.effects for name in shown_rows(findings, term)["method"]}
-    runs = [run for run in findings.runs if run["method"] in names or run["restriction"] == TILTED]
+    runs = [
+        run
+        for run in findings.runs
+        if findings.shown_name(run["method"]) in names or run["restriction"] == TILTED
+    ]
     if findings.restrictions_agree:
         first = {(run["method"], run["restriction"] == TILTED): run for run in reversed(runs)}
         runs = [run for run in runs if run in first.values()]

@@ -19,7 +19,9 @@ from rctimpute.render.trial.rows import (
     run_label,
     shown_rows,
 )
+from rctimpute.render.trial.visits import further_groups, interval_note
 from rctimpute.trials.findings import Findings
+from rctimpute.trials.sensitivity import tipping_points
 
 MOST_PATTERNS = 12
 MOST_COMPARED = 24  # rows for comparison that a screen takes, over all the effects
@@ -85,7 +87,24 @@ def effect_tables(
     return tables
 
 
+def visit_tables(findings: Findings, terms: Iterable[str]) -> list[Table]:
+    """For each term, the primary method at every visit and under every assumption on dropout."""
+    tables = []
+    for term in terms if findings.visits else ():
+        effect, groups = effect_of(findings, term, at_main=False), further_groups(findings, term)
+        columns = _columns(effect, pd.concat(rows for _, rows in groups))
+        del columns["n"]
+        sections = [
+            Section(title, [[r.name, *(f(r) for f in columns.values())] for r in records(rows)])
+            for title, rows in groups
+        ]
+        tables.append(Table(f"{effect.title}, by the primary method.", ["", *columns], sections))
+    return tables
+
+
 def scan_table(scan: Scan) -> Table:
+    if scan.plane is not None:
+        return _map_table(scan, scan.plane)
     columns = _columns(scan.effect, scan.rows)
     body = [
         [f"{getattr(r, scan.column):.3g}".replace("-", "−"), *(f(r) for f in columns.values())]
@@ -95,7 +114,26 @@ def scan_table(scan: Scan) -> Table:
     return Table(caption, [scan.heading, *columns], [Section("", body)], notes=[scan.verdict])
 
 
+def _map_table(scan: Scan, plane: pd.DataFrame) -> Table:
+    """For each shift of the second arm, the effect with no other, and where the first's tips it."""
+    columns = _columns(scan.effect, plane)
+    columns = {name: columns[name] for name in list(columns)[:3]}
+    body = []
+    for _, rows in plane.groupby("second_shift"):
+        points = [f"{x:.3g}" for x in tipping_points(rows, scan.column, log=False)]
+        for r in records(rows[rows[scan.column] == 0]):
+            cells = [f"{r.second_shift:.3g}", *(f(r) for f in columns.values())]
+            body.append(
+                [text.replace("-", "−") for text in (*cells, " and ".join(points) or "none")]
+            )
+    caption = f"{scan.effect.title} by {scan.method}, at each {scan.second_axis}."
+    note = f"A tipping point is a further {scan.axis}, {scan.span}, that changes the verdict."
+    return Table(caption, ["Shift", *columns, "Tipping point"], [Section("", body)], notes=[note])
+
+
 def _method_notes(findings: Findings) -> list[str]:
+    if findings.visits:
+        return [f"Model: {findings.model}.", interval_note(findings)]
     rule = "barnard-rubin" if findings.se == "cluster" else findings.degrees_of_freedom
     kinds = {"profile": "profile likelihood", "student": "Student's t", "wald": "Wald"}
     single, texts = by_interval(findings), []
@@ -121,6 +159,7 @@ def _tables(findings: Findings, compare: bool, under: int, notes: list[str]) -> 
     logs = not findings.primary  # as in the paper's Table 4
     effects = [effect_of(findings, term, logs) for term in findings.effects]
     tables = effect_tables(findings, effects, compare)
+    tables += visit_tables(findings, findings.effects)
     tables[under] = replace(tables[under], notes=tables[under].notes + notes)
     return tables + [scan_table(scan) for scan in scans(findings, logs)]
 

@@ -21,6 +21,7 @@ from rctimpute.trials.coding import row_checks, stacking, where
 from rctimpute.trials.coding.coded_column import Coded
 from rctimpute.trials.coding.parse import code
 from rctimpute.trials.options import Options
+from rctimpute.trials.visit_options import BASELINE
 
 
 @dataclass(frozen=True)
@@ -117,8 +118,15 @@ def _find(names: Sequence[Any], options: Options) -> tuple[dict[str, int], list[
         for name in signed
         if fold(name) not in in_use and re.search(rf"(?<!\w){re.escape(fold(name))}(?!\w)", bare)
     ]
+    # A long file may have the baseline as the outcome in a row of its own.
+    in_a_row = options.visit and BASELINE not in map(fold, names)
     try:
-        return {name: find_column(name, names) for name in options.columns}, doubts
+        return {
+            name: find_column(
+                options.formula.outcome if in_a_row and name == BASELINE else name, names
+            )
+            for name in options.columns
+        }, doubts
     except InputError as error:
         raise InputError(" ".join([str(error), *doubts])) from None
 
@@ -136,12 +144,14 @@ def _code(
         named(name, cells, option("missing_in"), "columns"): codes
         for name, codes in options.missing_in.items()
     }
+    # A code such as 99 is a participant or a visit like any other.
+    labels = {fold(name) for name in (options.id, options.visit) if name}
     elsewhere = cache(lambda: mark_shown(cells.values()))
     coded = {
         name: code(
             name,
             column,
-            missing=[*options.missing, *missing_in.get(name, [])],
+            missing=[*(() if fold(name) in labels else options.missing), *missing_in.get(name, [])],
             not_missing=options.not_missing,
             blank=blank.get(name),
             decimal=options.decimal,
@@ -180,14 +190,16 @@ def _check_participants(
     who = repeats.who if repeats else None
     modelled = {coded[name].name for name in (*formula.variables, *formula.strata)}
     stacking.refuse_endpoints(labels, who, modelled)
-    if getattr(options, "visit", None):
-        return []
+    if options.visit:
+        return stacking.imputed_rows(labels)
     others = list(coded.values()) if repeats else arms
     row_checks.refuse_split_rows(outcome, others, repeats.clause if repeats else None)
     visits = stacking.visits(labels, who) if repeats or not ids.size else []
     crossover = who is not None and any(stacking.varying(arm, who) > 0.5 for arm in arms)
     pooled = visits and not crossover and not any(x.name in modelled for x in visits)
-    warnings = [stacking.visits_warning(visits[0])] if pooled else []
+    warnings = (
+        [stacking.visits_warning(visits[0], repeats.name if repeats else "ID")] if pooled else []
+    )
     if repeats and not options.cluster:
         if pooled:
             remedy = ""

@@ -79,8 +79,8 @@ def read_outcome(coded: dict[str, Coded], options: Options) -> Response:
         numbers,
         Outcome(name, values, found.flags if found else None, offset),
         [
-            f"Outcome: {formula.response.label} is analyzed by {family.regression} "
-            f"({name}{reason}).",
+            f"Outcome: {formula.response.label} is analyzed by "
+            f"{'an MMRM' if options.has_visits else family.regression} ({name}{reason}).",
             *said,
             *(note for each in used for note in each.notes),
         ],

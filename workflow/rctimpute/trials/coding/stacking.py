@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rctimpute.errors import InputError, listing
+from rctimpute.errors import InputError, listing, plural
 from rctimpute.option_names import option
 from rctimpute.reading.labels import bare, tidy
 from rctimpute.trials.coding import where
@@ -25,13 +25,16 @@ _VISIT = (
     r"(n|no|nr|num|number|name|id)?|atptn?|(redcap)?eventname",
 )
 _ANALYSIS_FLAG = r"anl\d\dfl"
+_DERIVATION = "dtype"
 _MOST_VISITS = 60
 
 
 def telling(names: Sequence[Any]) -> list[int]:
     """The positions of the columns that may tell a participant's rows apart."""
     pattern = re.compile(
-        "|".join((*_CDISC_ENDPOINT, *_ENDPOINT, *_MAYBE_ENDPOINT, *_VISIT, _ANALYSIS_FLAG))
+        "|".join(
+            (*_CDISC_ENDPOINT, *_ENDPOINT, *_MAYBE_ENDPOINT, *_VISIT, _ANALYSIS_FLAG, _DERIVATION)
+        )
     )
     return [index for index, name in enumerate(names) if pattern.fullmatch(bare(name))]
 
@@ -86,7 +89,7 @@ def visits(frame: pd.DataFrame, who: pd.Series | None) -> list[Coded]:
     ]
 
 
-def visits_warning(column: Coded) -> str:
+def visits_warning(column: Coded, id: str) -> str:
     def number(label: str) -> list[float]:
         return [float(found) for found in re.findall(r"-?\d+\.?\d*", label)]
 
@@ -94,18 +97,37 @@ def visits_warning(column: Coded) -> str:
     return (
         f"The rows are from {len(labels)} visits in {column.name!r} ({listing(labels)}), so the "
         "effect is an average over all of them, any at baseline included. For the effect at one "
-        f"visit, keep its rows, as with {where.offer(column.name, labels[-1:])}."
+        f"visit, keep its rows, as with {where.offer(column.name, labels[-1:])}. For a "
+        f"continuous outcome at each, give {option('id', id)} and {option('visit', column.name)}."
     )
 
 
-def repeats_remedy(frame: pd.DataFrame, who: pd.Series, name: str) -> str:
-    """What to do about participants on several rows, where no visit or endpoint explains it."""
+def imputed_rows(frame: pd.DataFrame) -> list[str]:
+    """A warning for each kind of row that ADaM adds in the place of a missed visit."""
+    kinds = (cells for name, cells in frame.items() if bare(name) == _DERIVATION)
+    return [
+        f"{plural(count, 'row')} with {tidy(cells.name)} = {kind} count as visits, though their "
+        f"values were imputed. To analyze those observed, add "
+        f"{option('where', [f'{tidy(cells.name)}!={kind}'])}."
+        for cells in kinds
+        for kind, count in cells.dropna().astype(str).value_counts().items()
+        if re.search(r"OCF|IMPUT|^(MI|WC|BC|WOV|LOV)\b", str(kind).upper())
+    ]
+
+
+def flag_remedy(frame: pd.DataFrame, who: pd.Series) -> str:
+    """Offers ADaM's flag for analysis, if it leaves one row for each value of `who`."""
     for flag, cells in frame.items():
         if re.fullmatch(_ANALYSIS_FLAG, bare(flag)):
             chosen = np.array([tidy(cell) == "Y" for cell in cells])
             if chosen.any() and who[chosen].dropna().is_unique:
                 return f"For the rows flagged for analysis, add {where.offer(tidy(flag), ['Y'])}."
-    return (
+    return ""
+
+
+def repeats_remedy(frame: pd.DataFrame, who: pd.Series, name: str) -> str:
+    """What to do about participants on several rows, where no visit or endpoint explains it."""
+    return flag_remedy(frame, who) or (
         f"If they are visits, endpoints or duplicates, keep one with {option('where')}. Only if "
         f"they are one outcome measured twice or more, as in two eyes, give "
         f"{option('cluster', name)}."

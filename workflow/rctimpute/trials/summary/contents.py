@@ -60,6 +60,22 @@ class Checks(TypedDict):
     traces: list[Trace]
 
 
+class OverVisits(TypedDict):
+    """A trial with visits. Each list of lists has axes (arm, visit)."""
+
+    labels: list[str]
+    main: str
+    dropout: list[str]  # the assumptions, the primary one first
+    variance: str
+    single_fit: str  # what a method that is not MI is called, or "" if a covariate is incomplete
+    shared: list[str]  # the terms that have one coefficient for all visits
+    seen: list[list[int]]
+    gone: list[list[int]]  # seen neither then nor later
+    means: list[list[float]]  # of those seen, as is the next
+    sds: list[list[float]]
+    fitted: list[list[float]]  # the primary MMRM's means, had all been in the arm and stayed
+
+
 class Origin(TypedDict):
     file: str  # its name, or "" for a data frame
     sha256: str

@@ -55,15 +55,16 @@ def notes(runner: Runner) -> list[str]:
     """The lines that open the output: the rows analyzed, and how each column was coded."""
     trial, units, arm = runner.trial, runner.trial.units, runner.trial.units.arm
     lacking = {why: int(rows.sum()) for why, rows in trial.left_out.items()}
+    each = "participant" if units.visits else "row"
     reasons = [f"{plural(n, 'row')} {why}" for why, n in trial.unselected.items()]
     reasons += [
-        f"{plural(n, 'row')} with {_LACKING.get(why, f'a missing {why}')}"
+        f"{plural(n, each)} with {_LACKING.get(why, f'a missing {why}')}"
         for why, n in lacking.items()
         if n
     ]
     left_out = f"; left out: {listed(reasons)}" if reasons else ", and none left out"
     lines = [
-        f"{plural(len(units), 'row')} analyzed{left_out}.",
+        f"{plural(len(units), each)} analyzed{left_out}.",
         f"Treated: {arm.name} = {', '.join(arm.labels[1:])} (against {arm.labels[0]}).",
         *trial.response.notes,
         *(
@@ -74,14 +75,19 @@ def notes(runner: Runner) -> list[str]:
     ]
     if numbers := [x.name for x in units.covariates if x.values is not None]:
         lines.append(f"Entered as numbers: {', '.join(numbers)}.")
-    if imputed := int(units.outcome.missing.sum()):
+    if units.visits:
+        seen = zip(units.visits.labels, units.visits.seen.sum(axis=1), strict=True)
+        counts = listed(f"{count:,} at {label}" for label, count in seen)
+        lines.append(f"Seen: {counts}. The main visit is {units.visits.labels[units.visits.main]}.")
+    elif imputed := int(units.outcome.missing.sum()):
         helpers = ", ".join(column.name for column in units.auxiliaries)
         lines.append(
             f"The MI methods impute {plural(imputed, 'outcome')} by arm under MAR"
             + (f", with the help of {helpers}" if helpers else "")
             + ". Other methods leave those rows out."
         )
-    if not runner.nothing_missing and any(METHODS[name].draws for name in runner.options.methods):
+    chains = units.incomplete or not (units.visits or runner.nothing_missing)
+    if chains and any(METHODS[name].draws for name in runner.options.methods):
         lines.append(
             f"Imputation model: {runner.problem.imputation_model}, {runner.problem.reason}."
         )

@@ -54,6 +54,7 @@ def _digest_of_values(units: Units) -> str:
         units.outcome.event,
         units.outcome.offset,
         units.outcome.strata,
+        units.visits.values if units.visits else None,
     ]
     for column in (*units.variables, *units.auxiliaries):
         found.update(repr((column.name, column.labels)).encode())

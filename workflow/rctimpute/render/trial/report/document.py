@@ -21,7 +21,9 @@ from rctimpute.render.trial.figures import forests, grids
 from rctimpute.render.trial.report import figures, tables
 from rctimpute.render.trial.report.methods import methods, references
 from rctimpute.render.trial.rows import records, run_label, shown_rows
-from rctimpute.render.trial.tables import cautions, effect_tables, p_value, scan_table
+from rctimpute.render.trial.tables import cautions, effect_tables, p_value, scan_table, visit_tables
+from rctimpute.render.trial.visit_figures import over_visits
+from rctimpute.render.trial.visits import further_groups
 from rctimpute.render.typeset import typeset
 from rctimpute.trials.findings import Findings
 from rctimpute.trials.summary.contents import Summary
@@ -76,6 +78,7 @@ def _figures(findings: Findings, letters: Lettering) -> dict[str, list[Band]]:
     compared = [run for run in runs if run["histograms"]]
     return {
         "forest": sheet.joined(forests(findings, letters), _JOINED),
+        "visits": over_visits(findings, letters),
         "grid": grids(findings, letters),
         "imputed": figures.comparisons(compared, findings.treatment) if compared else [],
         "chains": [band for run in runs if run["traces"] for band in figures.chains(run)],
@@ -100,6 +103,8 @@ def _data(findings: Findings, letters: Lettering) -> dict[str, Any]:
     listed: dict[str, Iterable[Table]] = {
         "flow": tables.flow(findings, summary),
         "estimates": effect_tables(findings, shown) + tables.further(findings, rest),
+        "seen": tables.seen(findings, summary),
+        "visits": visit_tables(findings, [effect.term for effect in shown]),
         "grid": map(scan_table, scans(findings)),
         "samplers": tables.samplers(findings),
     } | {
@@ -120,6 +125,7 @@ def _data(findings: Findings, letters: Lettering) -> dict[str, Any]:
         "patterns": summary["patterns"],
         "analyzed": sum(summary["flow"]["analyzed"]),
         "listed": {name: list(map(asdict, each)) for name, each in listed.items()},
+        "maps": [scan.plane is not None for scan in scans(findings)],
         "ratios": any(effect.is_ratio for effect in shown),
         "traced": [run_label(run["method"], run["restriction"]) for run in traced],
         "methods": paragraphs,
@@ -137,7 +143,10 @@ def _summary(findings: Findings, summary: Summary) -> dict[str, Any]:
         f"{n:,} ({n / analyzed:.1%}) lacked {what}"
         for what, n in (
             ("a covariate", sum(flow["lacking_covariate"])),
-            ("the outcome", sum(flow["lacking_outcome"])),
+            (
+                "the outcome" + " at the main visit" * bool(findings.visits),
+                sum(flow["lacking_outcome"]),
+            ),
         )
         if n
     ]
@@ -171,8 +180,11 @@ def _result(findings: Findings, effect: Effect, row: Any) -> list[str]:
         if getattr(other, "role", "") == SUPPORTING and not np.isnan(other.estimate)
     ]
     spread = " to ".join(dict.fromkeys(others[:1] + others[-1:]))
+    groups = further_groups(findings, effect.term)[1:] if findings.visits else []
+    assumed = [f" {r.name}: {effect.value(r.estimate)}." for _, g in groups for r in records(g)[1:]]
     return [
         effect.title,
         "no finite estimate" if np.isnan(row.estimate) else found.replace(" ", "\xa0"),
-        f"Supporting analys{'e' if len(others) > 1 else 'i'}s: {spread}." * bool(others),
+        f"Supporting analys{'e' if len(others) > 1 else 'i'}s: {spread}." * bool(others)
+        + "".join(assumed),
     ]

@@ -84,10 +84,11 @@ def _sizes(histogram: Histogram) -> str:
 
 def _numbers(same: Sequence[Histogram], page: Place, left: float, top: float, width: float) -> Axes:
     axes = page.axes(left + _LEFT, top, width - _LEFT - _RIGHT, _HEIGHT)
-    observed, *imputed = _shares(same)
-    axes.stairs(observed, same[0]["edges"], fill=True, color=_OBSERVED)
-    for shares, colour in zip(imputed, _IMPUTED, strict=False):
-        axes.stairs(shares, same[0]["edges"], color=colour, linewidth=1)
+    axes.stairs(_shares(same[:1])[0], same[0]["edges"], fill=True, color=_OBSERVED)
+    for own, colour in zip(same, _IMPUTED, strict=False):
+        # Imputed outcomes reach further in one run than in another, and so may have wider bins.
+        widths = np.median(np.diff(own["edges"])) / np.median(np.diff(same[0]["edges"]))
+        axes.stairs(_shares([own])[1] / widths, own["edges"], color=colour, linewidth=1)
     longest = max(width_of(_plain(edge, 0)) for edge in same[0]["edges"])
     ticks = min(int((width - _LEFT) / (longest + 0.1)), 5)
     axes.xaxis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10], min_n_ticks=1))

@@ -7,7 +7,8 @@ from rctimpute.estimation.families import FAMILIES
 from rctimpute.estimation.families.base import Canonical
 from rctimpute.imputation_models.chained import FEWEST_TO_IDENTIFY
 from rctimpute.methods.roles import PRIMARY, SUPPORTING
-from rctimpute.render.trial.effects import effect_of, level, scans
+from rctimpute.render.trial import visits
+from rctimpute.render.trial.effects import Scan, effect_of, level, scans
 from rctimpute.render.trial.rows import (
     RESTRICTION_NAMES,
     by_interval,
@@ -19,7 +20,7 @@ from rctimpute.render.trial.rows import (
 from rctimpute.trials.findings import TILTED, Findings, Run
 from rctimpute.trials.summary.contents import ColumnSummary, Summary
 
-REFERENCES = {
+REFERENCES = visits.REFERENCES | {
     "Barnard and Rubin 1999": "Barnard, J. and Rubin, D. B. (1999). Small-sample degrees of "
     "freedom with multiple imputation. Biometrika 86, 948–955.",
     "Bartlett et al. 2015": "Bartlett, J. W., Seaman, S. R., White, I. R. and Carpenter, J. R. "
@@ -72,28 +73,30 @@ def _by_kind(runs: Sequence[Run], kind: Callable[[Run], str]) -> dict[str, str]:
 
 
 def methods(findings: Findings) -> list[str]:
-    """Three paragraphs: the analysis, the missing values, and the intervals and any scan."""
+    """The paragraphs: the analysis, the missing values, any dropout, and the intervals."""
     summary = findings.summary
     assert summary
     origin = summary["origin"]
     software = (
         f"We used rctimpute {origin['versions']['rctimpute']}, with the seed {origin['seed']}."
     )
+    errors = visits.model_sentence(findings) if findings.visits else _errors(findings, summary)
     parts = (
         [
             _participants(summary),
             *_model(findings, summary),
-            _errors(findings, summary),
+            errors,
             *_roles(findings),
         ],
         list(_missing(findings, summary)),
+        list(visits.dropout_sentences(findings)) if findings.visits else [],
         [*_intervals(findings), *_sensitivity(findings), software],
     )
-    return [" ".join(sentences) for sentences in parts]
+    return [" ".join(sentences) for sentences in parts if sentences]
 
 
 def references(paragraphs: Sequence[str]) -> list[str]:
-    return [entry for key, entry in REFERENCES.items() if key in " ".join(paragraphs)]
+    return [entry for key, entry in sorted(REFERENCES.items()) if key in " ".join(paragraphs)]
 
 
 def _participants(summary: Summary) -> str:
@@ -110,11 +113,12 @@ def _participants(summary: Summary) -> str:
 
 def _model(findings: Findings, summary: Summary) -> Iterator[str]:
     family, (control, *others) = FAMILIES[findings.family], findings.arms
+    fitted_by = "a mixed model for repeated measures" if findings.visits else family.regression
     yield (
         f"The outcome was {summary['outcome']}. "
         f"We estimated the {effect_of(findings, findings.arm_terms[0]).measure} for "
         f"{findings.treatment} = {listed(others)}, {'each ' * (len(others) > 1)}against {control}, "
-        f"by {family.regression}"
+        f"by {fitted_by}"
         + (f", stratified by {listed(summary['strata'])}" if summary["strata"] else "")
         + ", with Efron's method for ties" * (family.holds == "times")
         + ", with Firth's penalty (Firth 1993)" * findings.firth
@@ -165,7 +169,7 @@ def _missing(findings: Findings, summary: Summary) -> Iterator[str]:
     )
     if covariates and multiple:
         yield from _covariates(findings, summary, multiple)
-    if outcomes := sum(flow["lacking_outcome"]):
+    if (outcomes := sum(flow["lacking_outcome"])) and not findings.visits:
         yield f"The outcome was missing for {plural(outcomes, 'participant')}."
         yield from _outcomes(findings, summary, runs)
     yield from _samplers([run for run in runs if run["sampling"]])
@@ -267,6 +271,8 @@ def _fitted(findings: Findings, summary: Summary, run: Run) -> str:
         return f"{_WITHIN[run['strata']]}, without the outcome"
     if FAMILIES[findings.family].holds == "times":
         return "within each arm, given the event indicator and the Nelson–Aalen cumulative hazard"
+    if findings.visits:
+        return "within each arm, given the outcomes at every visit"
     helpers = summary["auxiliaries"] if run["outcomes_imputed"] else []
     return f"within each arm, given {listed(['the outcome', *helpers])}"
 
@@ -312,7 +318,11 @@ def _others(runs: Sequence[Run]) -> Iterator[str]:
 
 def _intervals(findings: Findings) -> Iterator[str]:
     single = by_interval(findings)
-    if pooled := single.pop("pooled", None) or scans(findings):
+    pooled = single.pop("pooled", None) or (
+        findings.sensitivity if findings.visits else scans(findings)
+    )
+    single = {} if findings.visits else single  # The paragraph on dropout has those.
+    if pooled:
         limited = findings.degrees_of_freedom == "barnard-rubin" or findings.se == "cluster"
         yield "Multiple imputations were pooled by Rubin's rules (Rubin 1987), with " + (
             "small-sample degrees of freedom (Barnard and Rubin 1999)."
@@ -338,6 +348,11 @@ def _intervals(findings: Findings) -> Iterator[str]:
 
 
 def _sensitivity(findings: Findings) -> Iterator[str]:
+    def shifted(scan: Scan) -> str:
+        plan, amounts = findings.outcome_shift, plural(len(scan.rows), "amount")
+        second = f", and at each of those {plan.get('second_compares')}" * (scan.plane is not None)
+        return f"{plan['compares']}, by {amounts} {scan.span}{second}"
+
     for scan in scans(findings):
         grid = scan.rows[scan.column]
         if grid.empty:
@@ -348,11 +363,12 @@ def _sensitivity(findings: Findings) -> Iterator[str]:
                 f"{findings.sensitivity['compares']}, set at {plural(len(grid), 'value')} "
                 f"{scan.span}; ICIN sets it at 1."
             )
+        elif findings.visits:
+            yield f"We shifted {shifted(scan)}, after imputing by {scan.method}."
         else:
             under = next(r["restriction"] for r in findings.runs if r["method"] == scan.method)
             yield (
-                f"As a sensitivity analysis, we shifted {findings.outcome_shift['compares']}, by "
-                f"{plural(len(grid), 'amount')} {scan.span}, in the data sets of "
+                f"As a sensitivity analysis, we shifted {shifted(scan)}, in the data sets of "
                 f"{run_label(scan.method, '' if findings.restrictions_agree else under)}."
             )
     if scans(findings):

@@ -43,7 +43,12 @@ def flow(findings: Findings, summary: Summary) -> list[Table]:
     analyzed = [row("Analyzed", counts["analyzed"])]
     analyzed.append(row("   lacking a covariate", counts["lacking_covariate"]))
     if any(counts["lacking_outcome"]):
-        analyzed.append(row("   lacking the outcome", counts["lacking_outcome"]))
+        analyzed.append(
+            row(
+                f"   lacking the {'main visit' if findings.visits else 'outcome'}",
+                counts["lacking_outcome"],
+            )
+        )
     if clusters := summary["clusters"]:
         cells = [f"{n:,}" for n in clusters]
         name = f"   clusters, by {summary['cluster']}"
@@ -51,9 +56,12 @@ def flow(findings: Findings, summary: Summary) -> list[Table]:
     aside, blank = counts["unselected"], [""] * (len(arms) + unassigned)
     whole = [["Rows in the data", *blank, f"{sum(counts['rows']) + sum(aside.values()):,}"]]
     read = [
-        *whole * bool(aside),
+        *whole * bool(aside and not findings.visits),
         *([f"Set aside: rows {why}", *blank, f"{n:,}"] for why, n in aside.items()),
-        row("Rows selected" if aside else "Rows in the data", counts["rows"]),
+        row(
+            "Participants" if findings.visits else "Rows selected" if aside else "Rows in the data",
+            counts["rows"],
+        ),
         *(left_out or [row("Left out", [0] * (len(arms) + 1))]),
     ]
     return _by_arm(
@@ -64,8 +72,37 @@ def flow(findings: Findings, summary: Summary) -> list[Table]:
         "Some clusters span arms, and are counted in each."
         * (sum(clusters[:-1]) > sum(clusters[-1:])),
         "Only multiple imputation keeps those who lack the outcome."
-        * any(counts["lacking_outcome"]),
+        * (any(counts["lacking_outcome"]) and not findings.visits),
     )
+
+
+def seen(findings: Findings, summary: Summary) -> list[Table]:
+    """Who was seen at each visit and who had left, by arm, with the mean of those seen."""
+    if not (visits := findings.visits):
+        return []
+    sizes, sections = summary["flow"]["analyzed"][:-1], []
+    digits = decimals(pd.Series(np.ravel(visits["sds"])), 2)
+    by_visit = np.transpose(
+        [visits["seen"], visits["gone"], visits["means"], visits["sds"]], (2, 0, 1)
+    )
+    for label, (present, gone, means, sds) in zip(visits["labels"], by_visit, strict=True):
+        missed = (sizes - present - gone).astype(int)
+        rows = [
+            ["   seen", *map(_share, present.astype(int), sizes)],
+            *[["   missed, but seen later", *map(_share, missed, sizes)]] * bool(missed.any()),
+            *[["   dropped out", *map(_share, gone.astype(int), sizes)]] * bool(gone.any()),
+            [
+                "   mean (SD)",
+                *(
+                    f"{number(m, digits)} ({number(s, digits)})"
+                    for m, s in zip(means, sds, strict=True)
+                ),
+            ],
+        ]
+        sections.append(Section(label + " (main)" * (label == visits["main"]), rows))
+    header = [f"{arm}\n(n = {n:,})" for arm, n in zip(findings.arms, sizes, strict=True)]
+    note = "To have dropped out is to be seen neither at this visit nor at a later one."
+    return _by_arm("Who was seen at each visit.", ["Visit", *header], sections, note)
 
 
 def summaries(
