@@ -55,12 +55,12 @@ in from them. Tables and figures that the paper has keep its numbers. Ours start
 #if supplementary.len() > 0 [The tables and figures of the supplement are in the appendix.]
 #for e in main { exhibit(e) }
 
-#show-figure([Figure R1], "lollipop")[Performance in the first setting. Stems start at the value that a faultless method would have, or at zero.]
-#show-figure([Figure R2], "zip")[
+#show-figure([Figure R1], "lollipop", float: true)[Performance in the first setting. Stems start at the value that a faultless method would have, or at zero.]
+#show-figure([Figure R2], "zip", float: true)[
   Each replication's interval, ranked by its distance from the true value. With nominal coverage,
   the misses begin at the 95th centile. Titles give the coverage.
 ]
-#show-figure([Figure R3], "overview")[Bias and coverage in every setting. White is no bias, or a coverage of 95%.]
+#show-figure([Figure R3], "overview", float: true)[Bias and coverage in every setting. White is no bias, or a coverage of 95%.]
 
 = The audit
 #departed
@@ -74,7 +74,7 @@ in from them. Tables and figures that the paper has keep its numbers. Ours start
   them; the rebuilt tables follow the config alone.
 
   #show-table([Table R1], audit.tables.verdicts)
-  #show-figure([Figure R4], "published_against_rebuilt")[
+  #show-figure([Figure R4], "published_against_rebuilt", float: true)[
     Published against rebuilt values. In the last panel, a cell between the dashed lines agrees, and a
     difference beyond five tolerances is drawn at five.
   ]
@@ -154,6 +154,12 @@ The paper states its conclusions in words. The criteria in Table R5 are ours, an
   show-figure([Figure T#index], "trial_" + name)[#title.]
 }
 
+#pagebreak(weak: true)
+= Appendix
+#for e in supplementary { exhibit(e) }
+#if audit.other.len() > 0 { show-table([Table R6], audit.tables.other) }
+#if audit.differs > 0 { show-table([Table R7], audit.tables.differing) }
+
 = References
 #[
   #set text(9.5pt)
@@ -179,11 +185,4 @@ The paper states its conclusions in words. The criteria in Table R5 are ours, an
   incomplete multivariate data. _Biometrika_ 104, 207–220.
 ]
 
-#pagebreak(weak: true)
-= Appendix
-#for e in supplementary { exhibit(e) }
-#if audit.other.len() > 0 { show-table([Table R6], audit.tables.other) }
-#if audit.differs > 0 { show-table([Table R7], audit.tables.differing) }
-
-#pagebreak(weak: true)
 #provenance()

@@ -58,14 +58,14 @@
     inset: (x: 3pt, y: if wraps { 3.5pt } else { 2.25pt }),
     stroke: none,
     table.header(rule(stroke: 0.8pt), ..head, ..spec.header),
-    ..body,
+    ..body.map(cell => if wraps and type(cell) == str { table.cell(breakable: false, cell) } else { cell }),
     rule(stroke: 0.8pt),
   )
 }
 
 #let show-table(label, spec) = {
   let rows = spec.sections.map(section => section.rows.len()).sum(default: 0)
-  block(breakable: rows > 45 or spec.notes.len() > 12, above: 1.2em, below: 1.2em, {
+  block(breakable: rows > 26 or spec.widths.len() > 0 or spec.notes.len() > 12, above: 1.2em, below: 1.2em, {
     caption(label, spec.caption)
     block(above: 0.7em, below: 0.7em, tabular(spec))
     if spec.notes.len() > 0 { par(text(8.5pt, spec.notes.join(" "))) }
@@ -76,12 +76,16 @@
   show-table(if index == 0 { label } else [#label, continued], spec)
 }
 
-#let show-figure(label, name, body, tallest: 22.5cm) = block(breakable: false, above: 1.2em, below: 1.2em, context {
-  let path = name + ".pdf"
-  let tall = measure(image(path, width: 16.5cm)).height > tallest
-  align(center, if tall { image(path, height: tallest) } else { image(path, width: 100%) })
-  par(text(9.5pt)[*#label.* #body])
-})
+// A figure that floats lets the text after it fill the page that it does not fit.
+#let show-figure(label, name, body, tallest: 22.5cm, float: false) = {
+  let whole = block(breakable: false, width: 100%, above: 1.2em, below: 1.2em, context {
+    let path = name + ".pdf"
+    let tall = measure(image(path, width: 16.5cm)).height > tallest
+    align(center, if tall { image(path, height: tallest) } else { image(path, width: 100%) })
+    align(left, par(text(9.5pt)[*#label.* #body]))
+  })
+  if float { place(auto, float: true, clearance: 1.4em, whole) } else { whole }
+}
 
 #let made-with() = {
   let made = data.provenance

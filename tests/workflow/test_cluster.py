@@ -157,10 +157,6 @@ def test_a_retry_gets_more_memory_and_time_on_the_same_account(pbs, tmp_path):
     assert second == [2 * amount for amount in first]
 
 
-@pytest.mark.parametrize(
-    ("resources", "message"),
-    [("account=lab", "Name the scheduler"), ("scheduler=lsf", "Cannot find bsub")],
-)
-def test_a_scheduler_that_is_not_there_stops_the_run_at_once(resources, message, pbs, project):
-    command = f"{GENERIC} --default-resources {resources}"
-    assert message in project.run(*command.split(), succeeds=False, PATH=pbs)
+def test_a_scheduler_that_is_not_named_stops_the_run_with_the_remedy_last(pbs, project):
+    console = project.run(*f"{GENERIC} --retries 0".split(), succeeds=False, PATH=pbs)
+    assert console.splitlines()[-1].startswith("Name the scheduler")

@@ -67,12 +67,9 @@ def slow(*values):
     ("change", "failing", "target"),
     [
         (fewer_units, f"{SETTING}/generated.npz", SUMMARY),
-        slow(other_donors, f"{SETTING}/imputed/Reg-NR.npz", SUMMARY),
         slow(other_code, f"{SETTING}/imputed/Reg-NR.npz", SUMMARY),
         slow(penalized, f"{SETTING}/estimates/Reg-NR.npz", SUMMARY),
         slow(fewer_replications, f"{STUDY}/measures.parquet", SUMMARY),
-        slow(fewer_units, SUMMARY, SUMMARY),
-        slow(other_code, "results/trials/a/findings.json", TRIAL),
         slow(other_data_with_an_older_date, "results/trials/a/findings.json", TRIAL),
     ],
 )

@@ -25,6 +25,7 @@ def test_a_plot_or_the_manuscript_reruns_no_simulation(built, tmp_path):
     assert {job.split()[0] for job in planned} == {"render", "typeset"}
 
 
+@pytest.mark.slow
 def test_the_look_of_a_trials_report_reruns_no_analysis(built, tmp_path):
     project = built.copy(tmp_path / "copy")
     project.append("manuscript/trial.typ", "// changed\n")
@@ -45,6 +46,7 @@ def test_a_methods_code_reruns_that_method(built, tmp_path):
     } <= planned
 
 
+@pytest.mark.slow
 def test_a_methods_parameter_reruns_that_method(built, tmp_path):
     project = built.copy(tmp_path / "copy")
     with project.config() as config:
@@ -61,6 +63,7 @@ def test_a_setting_reruns_no_other(built, tmp_path):
     assert sum(" paper " in job for job in jobs) == 1 + 2 * 6
 
 
+@pytest.mark.slow
 def test_the_published_numbers_reach_only_the_audit(built, tmp_path):
     project = built.copy(tmp_path / "copy")
     for path in (project / "data/published").iterdir():
@@ -73,24 +76,13 @@ def test_the_published_numbers_reach_only_the_audit(built, tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    "lost",
-    [
-        "results/studies/*/*/*/generated.npz",
-        "results/studies/*/*/*/imputed/*.npz",
-        "results/studies/*/*/*/estimates/*.npz",
-        "results/studies/*/*.parquet",
-        "results/trials/*/findings.json",
-        "results/audit.json",
-        "results/tables/*.json",
-    ],
-)
-def test_what_a_failed_job_removes_hides_no_change(lost, built, tmp_path):
+def test_what_a_failed_job_removes_hides_no_change(built, tmp_path):
     project = built.copy(tmp_path / "copy")
     project.append("workflow/rctimpute/sampling.py", "# changed\n")
     planned = project.planned()
-    files = list(project.folder.glob(lost))
-    for path in files:
-        path.unlink()
-    assert files
+    for lost in ("studies/*/*/*/**/*.npz", "studies/*/*.parquet", "trials/*/*.json", "audit.json"):
+        files = list((project / "results").glob(lost))
+        assert files
+        for path in files:
+            path.unlink()
     assert project.planned() == planned

@@ -1,4 +1,4 @@
-"""What ./run adds to a command."""
+"""What ./run and the default profile add to a command."""
 
 import sys
 
@@ -6,6 +6,12 @@ import pytest
 
 from support.project import Project
 from support.stand_ins import stand_ins
+
+RATE = """
+from snakemake.cli import parse_args
+given = parse_args(None)[1]
+print(given.max_jobs_per_timespan.max_jobs, *given.logger)
+"""
 
 
 @pytest.fixture
@@ -26,3 +32,14 @@ def test_an_override_that_snakemake_would_choke_on_is_explained(project):
     )
     assert "studies.NAME.design" in console
     assert "Traceback" not in console
+
+
+@pytest.mark.parametrize(
+    ("flags", "variable", "rate"),
+    [([], {}, 300), (["--profile", "site"], {}, 5), ([], {"SNAKEMAKE_PROFILE": "site"}, 5)],
+)
+def test_the_default_profile_gives_way_to_a_sites_own_limit(project, flags, variable, rate):
+    (project / "site").mkdir()
+    (project / "site/config.yaml").write_text("max-jobs-per-timespan: 5/1m")
+    console = project.run("python", "-c", RATE, *flags, **variable)
+    assert console.splitlines()[-1] == f"{rate} rctimpute"
