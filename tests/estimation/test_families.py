@@ -78,6 +78,13 @@ def test_an_offset_of_least_squares_is_a_change_from_baseline():
     pd.testing.assert_frame_equal(*(table(as_filled(each, "t", t)) for each in outcomes))
 
 
+@pytest.mark.parametrize("family", ["count", "negative-binomial", "ordinal", "survival"])
+def test_units_whose_outcomes_say_nothing_give_no_estimate(family):
+    """Complete cases can be such units, in a trial that is sound as a whole."""
+    outcome = Outcome(family, np.zeros(20), np.zeros(20) if family == "survival" else None)
+    assert np.isnan(table(as_filled(outcome, "t", np.arange(20) % 2), se="robust")["estimate"]["t"])
+
+
 def test_proportional_odds():
     data = trial("ordinal")
     model = OrderedModel(data["y"], matrix(data), distr="logit")

@@ -68,14 +68,16 @@ def _quantities(
     dispersion = family.dispersion(design, theta, curvature.rank)
     variances = np.vecdot(whitened, whitened) * dispersion[:, None]
     variances[:, terms:] += np.vecdot(direct, direct)
-    df, small = np.full(values.shape, np.inf), small_trial_df(units, curvature.rank)
 
-    robust, fit = inference.se == "robust", sandwich.Fit(family, design, theta, curvature.root)
     # A marginal effect does not lean on the model, but a penalized fit needs its variance.
+    robust = inference.se == "robust"
     first_robust = 0 if robust else values.shape[1] if inference.firth else terms
+    df, small = np.full(values.shape, np.inf), small_trial_df(units, curvature.rank)
     df[:, 0 if family.overdispersed else first_robust :] = small[:, None]
     if family.estimates_dispersion:
         df[:] = np.where(units > curvature.rank, units - curvature.rank, np.nan)[:, None]
+
+    fit = sandwich.Fit(family, design, theta, curvature.root)
     if sets.clusters is not None and robust:
         variances, df = sandwich.by_cluster(fit, whitened, direct, sets.clusters)
     elif first_robust < values.shape[1]:

@@ -42,9 +42,7 @@ class Family(ABC):
     profiled: ClassVar[bool] = False  # whether single fits get profile intervals by default
     robust: ClassVar[bool] = False  # whether standard errors are robust by default
     estimates_dispersion: ClassVar[bool] = False  # and so has Student's intervals
-    overdispersed: ClassVar[bool] = (
-        False  # whether it fits an extra variance, as one more parameter
-    )
+    overdispersed: ClassVar[bool] = False  # by a parameter: Student's intervals in a small trial
     drawn_with: ClassVar[Mapping[str, Any]] = {}  # the keys of a design that `draw` reads: defaults
 
     scale = 1.0  # the unit in which the coefficients are fitted

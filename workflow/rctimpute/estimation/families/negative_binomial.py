@@ -4,9 +4,9 @@ from typing import Self
 
 import numpy as np
 
-from rctimpute.counts import Floats
+from rctimpute.counts import Bools, Floats
 from rctimpute.estimation.families.count import Count
-from rctimpute.estimation.newton import Derivatives
+from rctimpute.estimation.newton import Curvature, Derivatives
 from rctimpute.estimation.stacked import Stacked
 from rctimpute.units import Outcome
 
@@ -21,8 +21,12 @@ def _steps(counts: Floats) -> tuple[Floats, Floats]:
     numbers takes a part of its last term.
     """
     top = int(min(np.ceil(counts.max()), _SUMMED))
-    points = np.arange(top) * np.ones((len(counts), 1))
-    weights = np.clip(counts[:, None] - points[..., None], 0, 1).sum(axis=2)
+    points, summed = np.arange(top) * np.ones((len(counts), 1)), np.minimum(counts, top)
+    ending, partly = np.zeros((2, len(counts), top + 1))
+    places = np.arange(len(counts))[:, None], summed.astype(np.int64)
+    np.add.at(ending, places, 1.0)
+    np.add.at(partly, places, summed % 1)
+    weights = (counts.shape[1] - ending.cumsum(axis=1) + partly)[:, :top]
     if (large := (counts > top).any(axis=0)).any():
         nodes, shares = np.polynomial.legendre.leggauss(16)
         span = np.log((np.maximum(counts[:, large, None], top) - 0.5) / (top - 0.5))
@@ -32,11 +36,15 @@ def _steps(counts: Floats) -> tuple[Floats, Floats]:
     return points, weights
 
 
-class NegativeBinomial(Count):
-    """The last parameter is log(1 + α × the mean count). At 0 or below, the fit is Poisson's.
+def _bordered(information: Floats, corner: Floats | float) -> Floats:
+    """The information with one more parameter, which is independent of the others."""
+    whole = np.zeros((len(information), information.shape[1] + 1, information.shape[2] + 1))
+    whole[:, :-1, :-1], whole[:, -1, -1] = information, corner
+    return whole
 
-    The information is the expected one, in which α is independent of the coefficients.
-    """
+
+class NegativeBinomial(Count):
+    """The last parameter is log(1 + α × the mean count). At 0 or below, the fit is Poisson's."""
 
     regression = "negative binomial regression"
     takes_firth = False
@@ -86,7 +94,12 @@ class NegativeBinomial(Count):
         slope *= rate
         bend = np.maximum(bend, 0) * rate**2 + np.abs(slope) + 1e-6
         slope = np.where(beyond < 0, slope, (slope > 0) * (slope + bend * beyond))
-        information = np.zeros((*theta.shape, theta.shape[1]))
-        information[:, :-1, :-1], information[:, -1, -1] = design.crossproduct(weights), bend
+        observed = design.crossproduct(alpha * pulls / (1 + alpha * mean))
         score = design.transposed_times(y - alpha * pulls)
-        return value, np.column_stack([score, slope]), information
+        return value, np.column_stack([score, slope]), _bordered(observed, bend)
+
+    def fit(self, design: Stacked, start: Floats, firth: bool) -> tuple[Floats, Curvature, Bools]:
+        """The observed information finds the maximum, and the expected one gives the errors."""
+        theta, _, converged = super().fit(design, start, firth)
+        expected = design.crossproduct(self.residuals(design, theta)[1])
+        return theta, Curvature.of(_bordered(expected, 1.0)), converged

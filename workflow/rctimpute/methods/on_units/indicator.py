@@ -12,8 +12,8 @@ from rctimpute.units import ARM, Filled, Piece, Product, evaluate
 def expand(task: UnitTask) -> Filled:
     """Fill each covariate with its mean, and let its indicator enter every term that it does.
 
-    The result then does not depend on the value filled in (Zhao & Ding, arXiv:2108.00152). For
-    marginal effects, the terms that are `unsupported` are left out, and there it does.
+    The result then does not depend on the value filled in (Zhao & Ding, arXiv:2108.00152).
+    Only where marginal effects need the `unsupported` terms to be left out does the mean matter.
     """
     units, columns = task.units, list(task.model.columns)
     codes, draws = [column.codes for column in units.variables], {}
