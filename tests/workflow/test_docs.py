@@ -41,12 +41,17 @@ def follow(page, folder, start="", end=None):
 
 @pytest.mark.slow
 def test_the_tutorial(tmp_path):
-    project, (_, every, weight, one, python, workflow) = follow("tutorial.md", tmp_path / "p")
+    project, outputs = follow("tutorial.md", tmp_path / "p")
+    _, every, weight, one, visits, python, workflow = outputs
     assert "9 rows with a missing outcome" in every
     assert re.search(r"Difference in means.*MI-RY .* 809\n.*CCA .* 600\n", weight, re.DOTALL)
     assert (project / "birthweight.pdf").read_bytes().startswith(b"%PDF")
     assert "Marginal risk difference" in one
     assert "ipping point" in one
+    assert re.search(
+        r"267 at 24.*Primary\nIndicator .* 470\n.*Jump to reference", visits, re.DOTALL
+    )
+    assert (project / "help.pdf").read_bytes().startswith(b"%PDF")
     assert "odds_ratio" in python
     assert "Group:Use.Tob" in workflow
     assert len(pd.read_csv(project / "opt_long.csv", low_memory=False)) == 101 * 814

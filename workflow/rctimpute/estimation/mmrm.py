@@ -248,6 +248,8 @@ def _ranks(chosen: Bools) -> Ints:
 
 
 def _normal(covariance: Floats, rng: np.random.Generator) -> Floats:
-    """One draw for each matrix, which may be singular."""
+    """One draw for each matrix, which may be singular. By the symmetric root, matrices that are
+    close turn the same random numbers into draws that are close."""
     values, vectors = np.linalg.eigh(covariance)
-    return apply(vectors, np.sqrt(np.maximum(values, 0)) * rng.standard_normal(values.shape))
+    turned = apply(vectors.swapaxes(1, 2), rng.standard_normal(values.shape))
+    return apply(vectors, np.sqrt(np.maximum(values, 0)) * turned)
