@@ -62,9 +62,9 @@ def records(rows: pd.DataFrame) -> list[Any]:
 
 def by_interval(findings: Findings) -> dict[str, list[str]]:
     """The methods that are shown, by kind of interval: "pooled", "profile", "student" or "wald"."""
-    rows = shown_rows(findings, findings.arm_terms[0]).query("n > 0").sort_index()
+    rows = shown_rows(findings, findings.arm_terms[0]).dropna(subset="estimate").sort_index()
     student = (rows["interval"] == "wald") & (rows["df"] < float("inf"))
-    kinds = rows["interval"].mask((rows["interval"] == "wald") & student.any(), "student")
+    kinds = rows["interval"].mask(student, "student")
     return {
         str(kind): list(own.unique()) for kind, own in rows["method"].groupby(kinds, sort=False)
     }

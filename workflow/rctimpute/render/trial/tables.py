@@ -40,9 +40,9 @@ def p_value(value: float) -> str:
 def _columns(effect: Effect, rows: pd.DataFrame) -> dict[str, Callable[[Any], str]]:
     """Each column's heading, and what writes a row's cell in it."""
     digits = decimals(rows["se"], 3)
-    name = capital(effect.measure) if effect.is_ratio and len(effect.measure) < 14 else "Estimate"
+    ratio = capital(effect.measure) if len(effect.measure) < 14 else "Ratio"
     columns: dict[str, Callable[[Any], str]] = {
-        name: lambda r: effect.value(r.estimate),
+        ratio if effect.is_ratio else "Estimate": lambda r: effect.value(r.estimate),
         effect.ci: lambda r: "–" if np.isnan(r.estimate) else effect.interval(r),
         "p": lambda r: p_value(r.p_value),
     }
@@ -110,7 +110,7 @@ def scan_table(scan: Scan) -> Table:
         [f"{getattr(r, scan.column):.3g}".replace("-", "−"), *(f(r) for f in columns.values())]
         for r in records(scan.rows)
     ]
-    caption = f"{scan.effect.title} by {scan.method}, at each {scan.axis}."
+    caption = f"{scan.effect.title}, by {scan.method}, at each {scan.axis}."
     return Table(caption, [scan.heading, *columns], [Section("", body)], notes=[scan.verdict])
 
 

@@ -341,6 +341,11 @@ def _intervals(findings: Findings) -> Iterator[str]:
         )
     for kind, names in single.items() if len(single) == 1 else ():
         yield f"{'Single fits' if pooled or len(names) > 1 else 'The fit'} had {kinds[kind]}."
+    marginal = [term for term in findings.effects if findings.meaning(term).kind == "marginal"]
+    rows = findings.estimates
+    rows = rows[rows["term"].isin(marginal) & (rows["interval"] != "pooled")]
+    if "student" not in single and (rows["df"] < float("inf")).any():
+        yield "In single fits with few participants, marginal effects had Student's t intervals."
     yield (
         f"Intervals are at {level(findings)} and tests are two-sided, with no adjustment for "
         "multiplicity."
