@@ -1,9 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.text import Text
 
 import rctimpute
+from rctimpute.render.trial.figures import trial_figure
 from support.trials import gappy_trial, row
 
 
@@ -71,3 +74,10 @@ def test_both_grids_are_drawn_with_the_tipping_point():
     assert list(lines(shifted, "o")[0].get_ydata()) == list(grid["estimate"])
     ((point, null),) = lines(shifted, "D")[0].get_xydata()
     assert np.interp(point, grid["outcome_shift"], grid["ci_low"]) == pytest.approx(null, abs=1e-9)
+
+
+def test_findings_without_roles_are_drawn_alike_as_in_the_papers_table():
+    found = analyze("score ~ arm + age", methods=["Reg-NRY", "CCA"])
+    (axes,) = trial_figure(replace(found._findings, primary={})).axes
+    assert [label.get_text() for label in axes.get_yticklabels()] == ["Reg-NRY", "CCA"]
+    assert {(line.get_ms(), line.get_mfc() == "white") for line in lines(axes, "s")} == {(4, False)}

@@ -41,7 +41,7 @@ def _kind(function: str, family: str, strata: str, **properties: Any) -> Method:
 
 
 _MI: dict[str, Any] = {"multiple": True, "draws": True}
-_ADVISED = {"recommended_for": _BOTH}
+_ADVISED: dict[str, Any] = {"recommended_for": _BOTH}
 _SHRINKS = {
     "unsound_for": ("interaction",),
     "flaw": "ignoring the outcome shrinks interactions, odds ratios and hazard ratios",

@@ -1,12 +1,13 @@
 """What to beware of in a trial's data and fits. Each kind of trouble gets one warning."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
-from rctimpute.counts import Bools, Strata, missing_axes
+from rctimpute.counts import Bools, missing_axes
 from rctimpute.errors import listing, plural
 from rctimpute.methods.registry import METHODS
 from rctimpute.option_names import option
@@ -59,7 +60,8 @@ def on_the_data(runner: Runner, runs: Sequence[Run]) -> Iterator[str]:
         )
 
 
-def _thin(runner: Runner, used: Sequence[Strata]) -> Iterator[str]:
+def _thin(runner: Runner, used: Sequence[Any]) -> Iterator[str]:
+    """Warns where the prior outweighs the data, in the finest of the strata that were `used`."""
     counts, found = runner.problem.table.counts, []
     if thin := sum(0 < n.sum() < THIN for n in counts.by_pattern.values()):
         found.append(f"under {THIN} units are in {plural(thin, 'pattern')} of missingness")

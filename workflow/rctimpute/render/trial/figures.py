@@ -170,7 +170,7 @@ def _forest(axes: Axes, effect: Effect, entries: list[Any], limits: tuple[float,
             place = axes.get_yaxis_transform()
             axes.text(0.02, position, "no estimate", va="center", transform=place, size=_SMALL)
             continue
-        colour, role = _colour(row.method), getattr(row, "role", "")
+        colour, role = _colour(row.method), row.role
         weight = {PRIMARY: 2.0, COMPARISON: 0.8}.get(role, 1.3)
         # A limit that was not found lies beyond the axis.
         low, high = np.nan_to_num(row.ci_low, nan=-np.inf), np.nan_to_num(row.ci_high, nan=np.inf)
@@ -179,8 +179,8 @@ def _forest(axes: Axes, effect: Effect, entries: list[Any], limits: tuple[float,
         for end, beyond, arrow in zip(ends, (low < limits[0], high > limits[1]), "<>", strict=True):
             if beyond:
                 axes.plot(end, position, arrow, color=colour, markersize=3, clip_on=False)
-        look = {"mfc": "white" if role == COMPARISON else colour, "ms": 6 if role == PRIMARY else 4}
-        axes.plot(effect.shown(row.estimate), position, "s", color=colour, **look)
+        face, size = "white" if role == COMPARISON else colour, 6 if role == PRIMARY else 4
+        axes.plot(effect.shown(row.estimate), position, "s", color=colour, mfc=face, ms=size)
     axes.set_ylim(len(entries) - 0.3, -0.7)
     axes.tick_params(axis="y", length=0)
     axes.spines["left"].set_visible(False)

@@ -23,15 +23,14 @@ def grouped_rows(findings: Findings, term: str) -> list[tuple[str, pd.DataFrame]
     """
     rows = findings.rows(term)
     if not findings.primary:
+        rows = rows.assign(role="")
         return [("", group) for _, group in rows.groupby("restriction", sort=False)] or [("", rows)]
     if findings.nothing_missing and len(rows) > 1:
         return [("", rows[rows["role"] == PRIMARY].assign(method=ANY, restriction=""))]
     rows = rows.assign(method=rows["method"].map(findings.shown_name))
     if findings.restrictions_agree:
         rows = rows.drop_duplicates(["method", "n"]).assign(restriction="")
-    if (
-        len(findings.patterns) == 1 and not findings.visits
-    ):  # The methods differ only in what they do about outcomes.
+    if len(findings.patterns) == 1 and not findings.visits:  # Only outcomes can be missing.
         rows = rows[rows["role"] != COMPARISON]
     groups = [(title, rows[rows["role"] == role]) for role, title in TITLES.items()]
     return [group for group in groups if len(group[1])]

@@ -41,17 +41,19 @@ def _columns(effect: Effect, rows: pd.DataFrame) -> dict[str, Callable[[Any], st
     """Each column's heading, and what writes a row's cell in it."""
     digits = decimals(rows["se"], 3)
     ratio = capital(effect.measure) if len(effect.measure) < 14 else "Ratio"
-    columns: dict[str, Callable[[Any], str]] = {
-        ratio if effect.is_ratio else "Estimate": lambda r: effect.value(r.estimate),
+    tests: dict[str, Callable[[Any], str]] = {
         effect.ci: lambda r: "–" if np.isnan(r.estimate) else effect.interval(r),
         "p": lambda r: p_value(r.p_value),
     }
+    columns: dict[str, Callable[[Any], str]]
     if effect.is_ratio:
+        columns = {ratio: lambda r: effect.value(r.estimate), **tests}
         columns["Log ratio (SE)"] = lambda r: (
             f"{number(r.estimate, digits)} ({number(r.se, digits)})"
         )
     else:
-        columns["SE"] = lambda r: number(r.se, digits)
+        columns = {"Estimate": lambda r: effect.value(r.estimate)}
+        columns |= {"SE": lambda r: number(r.se, digits), **tests}
     if np.isfinite(rows["df"]).any():
         columns["df"] = lambda r: (
             "" if np.isinf(r.df) else ">99999" if r.df > 99999 else number(r.df, 0)
@@ -117,7 +119,7 @@ def scan_table(scan: Scan) -> Table:
 def _map_table(scan: Scan, plane: pd.DataFrame) -> Table:
     """For each shift of the second arm, the effect with no other, and where the first's tips it."""
     columns = _columns(scan.effect, plane)
-    columns = {name: columns[name] for name in list(columns)[:3]}
+    columns = {name: columns[name] for name in list(columns)[:4]}
     body = []
     for _, rows in plane.groupby("second_shift"):
         points = [f"{x:.3g}" for x in tipping_points(rows, scan.column, log=False)]

@@ -177,7 +177,7 @@ def _result(findings: Findings, effect: Effect, row: Any) -> list[str]:
     others = [
         effect.value(other.estimate)
         for other in records(shown_rows(findings, effect.term).sort_values("estimate"))
-        if getattr(other, "role", "") == SUPPORTING and not np.isnan(other.estimate)
+        if other.role == SUPPORTING and not np.isnan(other.estimate)
     ]
     spread = " to ".join(dict.fromkeys(others[:1] + others[-1:]))
     groups = further_groups(findings, effect.term)[1:] if findings.visits else []
