@@ -57,8 +57,9 @@ class Outcome:
         return np.isnan(self.values)
 
     def take(self, rows: Bools | Ints) -> "Outcome":
-        arrays = {name: part for name, part in vars(self).items() if isinstance(part, np.ndarray)}
-        return replace(self, **{name: part[rows] for name, part in arrays.items()})
+        event, offset = (None if part is None else part[rows] for part in (self.event, self.offset))
+        strata = None if self.strata is None else self.strata[rows]
+        return Outcome(self.family, self.values[rows], event, offset, strata)
 
 
 @dataclass(frozen=True)

@@ -148,7 +148,8 @@ class Canonical(Family):
         value, score, information = self.derivatives(design, theta)
         mean = self.mean(design.times(theta) + self.offset)
         weights, information = self.variance(mean), regularized(information)
-        leverage = np.clip(weights * design.quadratic(np.linalg.inv(information)), 0, 1)
+        covariance = np.asarray(np.linalg.inv(information), dtype=np.float64)
+        leverage = np.clip(weights * design.quadratic(covariance), 0, 1)
         return (
             value + np.linalg.slogdet(information)[1] / 2,
             score + design.transposed_times(leverage * self.skewness(mean) / 2),
