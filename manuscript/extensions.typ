@@ -41,9 +41,9 @@ reduction favours A.
   outcome, and multiple imputation makes #design.imputations data sets. The analysis model is
   #study.models.map(raw).join(", ", last: " or "). #if symbols.len() > 0 [In it, #listed(symbols).]
 
-  #show-figure([Figure #index], name, study.caption)
+  #show-figure([Figure #index], name, study.caption, float: true)
   #show-tables([Table #index], name)
 ]
 
-#pagebreak(weak: true)
+#place.flush()
 #provenance()

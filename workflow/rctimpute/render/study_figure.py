@@ -94,7 +94,9 @@ def _series(axes: Axes, cells: pd.DataFrame, x: str, room: int) -> None:
     places, logarithmic = _to_scale(levels) if ordered else (np.arange(len(levels)), False)
     step = float(np.ptp(places)) / (len(levels) - 1) if len(levels) > 1 else 1
     methods = list(cells.groupby("method", sort=False))
-    spread = step * (0 if x == "method" else 0.2 if ordered else 0.55)
+    # On a scale, methods are moved apart only so far that their bars can be told apart.
+    slight = 0.008 * float(np.ptp(places)) * (len(methods) - 1)
+    spread = 0 if x == "method" else slight if ordered else 0.55
     shifts = (np.arange(len(methods)) - (len(methods) - 1) / 2) * spread / max(len(methods) - 1, 1)
     for shift, (method, rows) in zip(shifts, methods, strict=True):
         marker = style.marker(method)
