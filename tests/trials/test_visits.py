@@ -67,7 +67,7 @@ def test_with_no_dropout_each_arm_and_visit_has_its_least_squares_effect():
         ("Week 2", "Week 4", "Week 12"),
         (2, 4, 12),
         ("Day 14", "Week 4", "Month 3"),
-        ("V2", "V9", "V10"),
+        tuple(f"{weeks} weeks after baseline" for weeks in (2, 4, 12)),
     ],
 )
 def test_a_long_file_in_any_order_is_the_wide_one(labels):
@@ -88,7 +88,12 @@ def test_a_baseline_row_keeps_its_participant_and_may_be_the_covariate():
     assert effects(expected)["n"][0] == 90
     assert_same(run(rows, methods="Indicator"), expected)
     assert "'+ baseline'" in " ".join(run(rows, "t").warnings)
-    assert_same(run(rows.drop(columns="x"), "t + baseline", methods="Indicator"), expected)
+    analysis = run(rows.drop(columns="x"), "t + baseline", methods=["Indicator", "MI-NR"])
+    assert effects(analysis).query("method == 'Indicator'")["se"].tolist() == pytest.approx(
+        effects(expected)["se"].tolist()
+    )
+    last = analysis.completed("MI-NR").query("`.imp` == 8")
+    assert last[["baseline", "y"]].count().tolist() == [270, 270]
 
 
 def test_a_code_for_missing_is_not_taken_from_an_id():

@@ -129,6 +129,8 @@ def _family(column: Coded, exposure: Coded | None, options: Options) -> tuple[st
     formula = options.formula
     if options.family:
         return options.family, ""
+    if options.has_visits:
+        return "continuous", ""
     if formula.event:
         return "survival", ""
     if formula.offset and exposure and not formula.response.function:

@@ -1,7 +1,7 @@
 """An outcome at several visits, from a wide or a long file, as one row for each participant."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -23,7 +23,7 @@ from rctimpute.units import Visits
 
 _NUMBER = re.compile(r"(?:(?<!\S)-)?\d+(?:\.\d+)?")
 _DAYS = {"hour": 1 / 24, "day": 1, "week": 7, "wk": 7, "month": 365 / 12, "year": 365}
-_BEFORE = re.compile(r"screening|base ?line|randomi[sz]ation")
+_BEFORE = re.compile(r"(?!.*(post|after|from|since)).*(screening|base ?line|randomi[sz]ation)")
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,8 @@ def by_participant(columns: Columns, options: Options) -> tuple[Columns, Schedul
     ), replace(schedule, columns=numbers)
 
 
-def _check_continuous(outcome: Coded, options: Options) -> None:
+def _check_continuous(at_visits: Sequence[Coded], options: Options) -> None:
+    outcome = max(at_visits, key=lambda column: len(column.keys))
     if not (options.family or options.formula.response.function or outcome.looks_continuous):
         refuse_family(
             f"{outcome.name!r} has only {plural(len(outcome.keys), 'level')}",
@@ -77,8 +78,9 @@ def _check_continuous(outcome: Coded, options: Options) -> None:
 
 def _from_wide(columns: Columns, options: Options) -> tuple[Columns, Schedule]:
     coded, outcome = columns.coded, columns.coded[options.formula.outcome]
-    _check_continuous(outcome, options)
-    names = [coded[name].name for name in options.visits]
+    at_visits = tuple(coded[name] for name in options.visits)
+    _check_continuous(at_visits, options)
+    names = [column.name for column in at_visits]
     for name in (name for name in names if names.count(name) > 1):
         raise InputError(f"{option('visits')} names {name!r} twice. Name each visit once.")
     if outcome.name not in names:
@@ -95,7 +97,6 @@ def _from_wide(columns: Columns, options: Options) -> tuple[Columns, Schedule]:
     if plain and times and times != sorted(times):
         doubt = f"{option('visits')} is taken as the order in time, but its numbers do not rise."
         columns = replace(columns, warnings=[*columns.warnings, doubt])
-    at_visits = tuple(coded[name] for name in options.visits)
     return columns, Schedule(tuple(names), at_visits, names.index(outcome.name), stacked=False)
 
 
@@ -103,7 +104,7 @@ def _from_long(columns: Columns, options: Options) -> tuple[Columns, Schedule]:
     assert options.id and options.visit
     coded, name = columns.coded, options.formula.outcome
     who, when, outcome = coded[options.id], coded[options.visit], coded[name]
-    _check_continuous(outcome, options)
+    _check_continuous([outcome], options)
     _check_placed(who, when, outcome)
     from_rows = BASELINE in options.formula.variables and coded[BASELINE] is outcome
     variables = [each for each in options.formula.variables if not (from_rows and each == BASELINE)]
@@ -221,14 +222,14 @@ def _holds_no_outcome(column: Coded, covariates: Mapping[str, Coded]) -> bool:
 
 def _is_before(label: str) -> bool:
     numbers = _NUMBER.findall(label)
-    return bool(_BEFORE.search(fold(label))) or (len(numbers) == 1 and float(numbers[0]) <= 0)
+    return bool(_BEFORE.match(fold(label))) or (len(numbers) == 1 and float(numbers[0]) <= 0)
 
 
 def _times(labels: list[str]) -> tuple[list[tuple[float, ...]] | None, bool]:
     """What orders the labels, if their numbers do; and whether those are on one scale."""
     texts = [fold(label) for label in labels]
     numbers = [tuple(map(float, _NUMBER.findall(text))) for text in texts]
-    words = {i: _NUMBER.sub("", text) for i, text in enumerate(texts) if not _BEFORE.search(text)}
+    words = {i: _NUMBER.sub("", text) for i, text in enumerate(texts) if not _BEFORE.match(text)}
     days = {i: [n for unit, n in _DAYS.items() if unit in text] for i, text in words.items()}
     plain = len(set(words.values())) == 1
     if not plain and all(len(days[i]) == len(numbers[i]) == 1 for i in words):
