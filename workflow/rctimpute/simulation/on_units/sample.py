@@ -58,7 +58,7 @@ class Sample(Grid):
         if not isinstance(law, Mapping):
             return law
         if "uniform" in law:
-            return rng.uniform(*sorted(law["uniform"]), self.units)
+            return rng.uniform(min(law["uniform"]), max(law["uniform"]), self.units)
         return self.lookup(law["values"], spelt_out(law)[1], f"{key}.values")
 
     @property
