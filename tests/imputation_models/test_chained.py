@@ -132,7 +132,8 @@ def test_imputed_numbers_are_possible_and_observed_ones_are_kept():
     data = with_holes(data, rng, x=0.4)
     found = analyze_family(data, "binary", "log(x) + t", methods="MI-RY")
     drawn = found.completed().query("`.imp` > 0").pivot(index=".id", columns=".imp", values="x")
-    assert set(drawn.to_numpy().ravel()) == set(data["x"].dropna())
+    within = drawn.to_numpy()[drawn.to_numpy() <= data["x"].max()]
+    assert set(within) == set(data["x"].dropna())
     assert list(drawn.nunique(axis=1) > 1) == list(data["x"].isna())
 
 
@@ -227,7 +228,7 @@ def test_a_tilt_gives_a_skewed_score_its_odds_ratio(ratio):
     data = pd.DataFrame({"x": rng.choice(4, 3000, p=shares), "t": np.arange(3000) % 2})
     data = with_holes(data.assign(y=rng.normal(size=3000)), rng, x=0.3)
     runner = analyze_family(data, "continuous", "I(x) + t", methods="CCA", imputations=8)._runner
-    drawn = runner.impute("MI-R", "icin", Tilt(0, np.log(ratio))).draws[0]
+    drawn = runner.impute("MI-R", "icin", Tilt(0, np.log(ratio))).by_unit(rng).draws[0]
     expected = shares * ratio ** (np.arange(4) / data["x"].std())
     found = np.bincount(drawn.ravel(), minlength=4) / drawn.size
     assert found == pytest.approx(expected / expected.sum(), abs=0.03)
@@ -243,3 +244,14 @@ def test_auto_says_which_model_it_took_and_why():
         pd.testing.assert_frame_equal(found.to_frame(), asked.to_frame())
     with pytest.raises(rctimpute.InputError, match="cannot serve, since x is a number"):
         analyze_family(incomplete(), "binary", imputation_model="saturated")
+
+
+def test_a_long_tail_is_followed_above_the_observed_values():
+    rng = np.random.default_rng(1)
+    z, t = np.append(rng.normal(size=299), 4), np.arange(300) % 2
+    x = np.exp(0.8 * z + np.append(0.3 * rng.normal(size=299), 0))
+    data = pd.DataFrame({"x": x, "z": z, "t": t, "y": x + rng.normal(size=300)})
+    data.loc[299, "x"] = np.nan
+    drawn = analyze_family(data, "continuous", "x + z + t", methods="MI-RY").completed()
+    assert x[-1] > 1.5 * data["x"].max()
+    assert drawn.query("`.imp` > 0 and `.id` == 300")["x"].mean() == pytest.approx(x[-1], rel=0.15)

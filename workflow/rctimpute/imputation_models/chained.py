@@ -14,6 +14,7 @@ from rctimpute.counts import Bools, Floats, Strata
 from rctimpute.imputation_models.conditional import Plan, Regression
 from rctimpute.imputation_models.local_residuals import Linear, LogLinear
 from rctimpute.imputation_models.logistic import Logistic, expit
+from rctimpute.imputation_models.ordered import Ordered
 from rctimpute.imputation_models.posterior import choose
 from rctimpute.imputation_models.predictors import ClusterMeans, Predictors
 from rctimpute.imputation_models.trials import Trials
@@ -47,6 +48,8 @@ def regression(trials: Trials, predictors: Predictors, plan: Plan) -> Regression
     is_outcome = plan.variable is trials.outcome
     if plan.variable.levels:
         return Logistic(predictors, plan, calibrated=is_outcome)
+    if is_outcome and trials.family.holds == "ordered levels":
+        return Ordered(predictors, plan)
     return (LogLinear if is_outcome and trials.family.log_linear else Linear)(predictors, plan)
 
 

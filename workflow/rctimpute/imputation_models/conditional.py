@@ -35,8 +35,8 @@ class Regression(ABC):
         wanted = plan.drawn_for[predictors.units] & predictors.real
         if (wanted.any(axis=1) & ~self.fitted.any(axis=1)).any():
             raise MethodError(
-                f"{self.variable.name!r} is never observed in one of the strata. "
-                "Use a method with fewer strata, or leave the column out."
+                f"{self.variable.name!r} is never observed in one of the arms, where it is "
+                "imputed by arm. Check the data. For a covariate, MI-RY pools the arms."
             )
         self.places = slots_where(wanted)
         self.units = at(predictors.units, self.places)  # (stratum, unit to be drawn)

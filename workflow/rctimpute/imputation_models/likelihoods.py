@@ -34,7 +34,7 @@ class Likelihood(ABC):
 
     def __init__(self, y: Floats, given: Given) -> None:
         self.y, self.given = y, given
-        self.count = given.real.sum(axis=-1, keepdims=True)
+        self.count = np.maximum(given.real.sum(axis=-1, keepdims=True), 1)
 
     def mean(self, values: Floats) -> Floats:
         return (values * self.given.real).sum(axis=-1, keepdims=True) / self.count
@@ -142,7 +142,7 @@ class ProportionalOdds(Likelihood):
 
     def __init__(self, y: Floats, given: Given) -> None:
         super().__init__(y, given)
-        self.levels, self.cuts = int(y.max()) + 1, np.zeros(0)
+        self.levels, self.cuts = max(int(y.max()) + 1, 2), np.zeros(0)
 
     def redraw(self, predictor: Floats, rng: np.random.Generator) -> None:
         rows = np.arange(predictor[..., 0].size).reshape(*predictor.shape[:-1], 1)

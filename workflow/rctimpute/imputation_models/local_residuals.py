@@ -90,7 +90,7 @@ class Linear(_Number):
         if not self.plan.tilt:
             return states, None
         assert isinstance(self.variable, Coded)
-        return states, 2 * self.plan.tilt * self.variable.table[0, states]
+        return states, 2 * self.plan.tilt * self.variable.table[self.variable.analyzed_form, states]
 
     def _residuals(self, raw: Floats, means: Floats) -> Floats:
         """Without the level, the trend and the size, which the drawn parameters already vary."""

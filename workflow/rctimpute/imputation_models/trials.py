@@ -7,6 +7,7 @@ import numpy as np
 
 from rctimpute.counts import Floats, Ints
 from rctimpute.estimation.families import FAMILIES, family_of
+from rctimpute.imputation_models.tails import has_long_tail, log_scale, with_open_tails
 from rctimpute.imputation_models.variables import (
     Block,
     Coded,
@@ -66,22 +67,27 @@ def shape_of(units: Units) -> Hashable:
         tuple(
             (level_count(c), c.missing.any(), is_of_the_cluster(c, units.clusters)) for c in columns
         ),
+        tuple(map(has_long_tail, units.covariates)),
         _auxiliary_scales(units),
         _site(units),
     )
 
 
 class Trials:
-    def __init__(self, units: Sequence[Units], models: Sequence[UnitModel], chains: int) -> None:
+    def __init__(
+        self,
+        units: Sequence[Units],
+        models: Sequence[UnitModel],
+        chains: int,
+        weighted: bool = False,
+    ) -> None:
+        if weighted:
+            units, models = zip(*map(with_open_tails, units, models), strict=True)
         self.units, self.models, first = units, models, units[0]
         self.family = FAMILIES[first.outcome.family]
         self.roster = roster = Roster([len(each) for each in units], chains)
         self.arm = Coded(roster, [each.arm for each in units])
-        # A number predicts the others in each form that the analysis model gives it.
-        self.covariates = [
-            Coded(roster, columns, [[p.lookup for p in m.pieces_of(index)] for m in models])
-            for index, columns in enumerate(zip(*(each.covariates for each in units), strict=True))
-        ]
+        self.covariates = [self._covariate(i, weighted) for i in range(len(first.covariates))]
         self.outcome = self._outcome() if first.outcome.missing.any() else None
         self.auxiliaries: list[Variable] = []
         for index, scale in enumerate(_auxiliary_scales(first)):
@@ -102,6 +108,15 @@ class Trials:
             strict=True,
         )
         self.of_the_cluster = [v for v, c in pairs if is_of_the_cluster(c, first.clusters)]
+
+    def _covariate(self, index: int, weighted: bool) -> Coded:
+        """A number predicts the others in each form that the analysis model gives it."""
+        columns = [each.covariates[index] for each in self.units]
+        forms = [[piece.lookup for piece in model.pieces_of(index)] for model in self.models]
+        if weighted and has_long_tail(columns[0]):
+            forms = [[log_scale(column), *own] for column, own in zip(columns, forms, strict=True)]
+            return Coded(self.roster, columns, forms, analyzed_form=1)
+        return Coded(self.roster, columns, forms)
 
     def _outcome(self) -> Variable:
         columns = [_outcome_column(each) for each in self.units]
@@ -128,7 +143,8 @@ class Trials:
             itself = [] if self.outcome else family.features(family.outcome.values)
             rows = np.reshape([*itself, *family.companions()], (-1, len(family.outcome.values)))
             fixed.append(standardized(rows))
-        return [*filter(None, [self.outcome]), Fixed(self.roster.join(fixed))]
+        blocks = (self.outcome, Fixed(self.roster.join(fixed)))
+        return [block for block in blocks if block and block.width]
 
     def baseline_blocks(self) -> list[Block]:
         """The covariates that enter as columns, and the strata of a Cox model."""

@@ -112,9 +112,17 @@ class Coded(Variable):
     """
 
     def __init__(
-        self, roster: Roster, columns: Sequence[Column], forms: Sequence[Sequence[Floats]] = ()
+        self,
+        roster: Roster,
+        columns: Sequence[Column],
+        forms: Sequence[Sequence[Floats]] = (),
+        analyzed_form: int = 0,
     ) -> None:
-        """`forms` are each trial's functions of a number, at its values."""
+        """`forms` are each trial's functions of a number, at its values.
+
+        It is imputed on the first, and a sensitivity analysis tilts the `analyzed_form`.
+        """
+        self.analyzed_form = analyzed_form
         self.levels, self.first = (
             level_count(columns[0]),
             np.cumsum([0, *(c.size for c in columns)]),
@@ -224,14 +232,18 @@ def _before_log(values: Floats) -> float:
     return 1.0 if (values == values.round()).all() else float(values[values > 0].min() / 2)
 
 
+def is_skewed(numbers: Floats) -> bool:
+    """Whether the skewness is above 1."""
+    centred = numbers - numbers.mean()
+    return bool((centred**3).mean() > (centred**2).mean() ** 1.5)
+
+
 def suitable_scale(column: Column, log_link: bool) -> Scale:
     """How a numeric auxiliary enters, given whether the outcome is imputed with a log link."""
     assert column.values is not None
     numbers = column.values[observed_codes(column)]
-    centred = numbers - numbers.mean()
-    skewed = (centred**3).mean() > (centred**2).mean() ** 1.5
     is_count = (numbers == numbers.round()).all()
-    if numbers.min() < 0 or not (skewed or (is_count and log_link)):
+    if numbers.min() < 0 or not (is_skewed(numbers) or (is_count and log_link)):
         return "plain"
     return "log" if log_link else "skewed"
 

@@ -11,7 +11,7 @@ from rctimpute.counts import Floats, Ints
 from rctimpute.estimation import on_counts, on_units
 from rctimpute.estimation.intervals import Estimates, Inference
 from rctimpute.methods.tally import Tally, deal
-from rctimpute.units import Filled
+from rctimpute.units import Column, Filled
 
 
 @dataclass(frozen=True)
@@ -46,8 +46,8 @@ class CompletedData(ABC):
         """The very data sets behind the estimates. It needs them to be `actual`."""
 
     @abstractmethod
-    def times_drawn(self) -> dict[int, Ints]:
-        """By incomplete covariate, how often each code was imputed. Empty unless `actual`."""
+    def times_drawn(self) -> list[tuple[Column, Ints]]:
+        """Each incomplete covariate, and how often each code was imputed. Empty unless `actual`."""
 
 
 class CompletedUnits(CompletedData):
@@ -61,9 +61,9 @@ class CompletedUnits(CompletedData):
     def by_unit(self, rng: np.random.Generator) -> Filled:
         return self._filled
 
-    def times_drawn(self) -> dict[int, Ints]:
+    def times_drawn(self) -> list[tuple[Column, Ints]]:
         columns, draws = self._filled.units.covariates, self._filled.draws if self.actual else {}
-        return {i: np.bincount(draws[i].ravel(), minlength=columns[i].size) for i in draws}
+        return [(columns[i], np.bincount(draws[i].ravel(), None, columns[i].size)) for i in draws]
 
 
 class CompletedCounts(CompletedData):
@@ -78,11 +78,11 @@ class CompletedCounts(CompletedData):
     def by_unit(self, rng: np.random.Generator) -> Filled:
         return deal(self._completed, self._table, rng)
 
-    def times_drawn(self) -> dict[int, Ints]:
+    def times_drawn(self) -> list[tuple[Column, Ints]]:
         found: dict[int, Ints] = {}
         for pattern, counts in (self._completed.drawn or {}).items():
             for axis, index in enumerate(self._table.units.incomplete):
                 if pattern[axis]:
                     by_level = np.moveaxis(counts, axis, 0).reshape(counts.shape[axis], -1)
                     found[index] = found.get(index, 0) + by_level.sum(axis=1)
-        return dict(sorted(found.items()))
+        return [(self._table.units.covariates[i], found[i]) for i in sorted(found)]

@@ -70,8 +70,7 @@ def _columns(
         yield column, column.codes[trial.kept], outcomes
     yield trial.arm, trial.arm.codes, None
     for index, column in enumerate(trial.covariates):
-        drawn = filled.draws.get(index)
-        as_numbers = drawn is not None and column.numeric
-        yield column, column.codes, column.numbers[drawn] if as_numbers else drawn
+        drawn, numbers = filled.draws.get(index), filled.units.covariates[index].values
+        yield column, column.codes, drawn if drawn is None or numbers is None else numbers[drawn]
     for index, column in enumerate(trial.auxiliaries):
         yield column, column.codes, filled.auxiliaries.get(index)

@@ -80,7 +80,9 @@ def _sample(
     for indices in alike.values():
         runs = min(1 + len(indices) * len(first.units) // _UNITS_TOGETHER, len(indices))
         for own in np.array_split(indices, runs):
-            trials = Trials([tasks[i].units for i in own], [tasks[i].model for i in own], chains)
+            trials = Trials(
+                [tasks[i].units for i in own], [tasks[i].model for i in own], chains, bool(prior_sd)
+            )
             sampler = Sampler(trials, scheme, first.rng)
             done = run(sampler, first.imputations, burn_in, thin, first.tick)
             filled.update(zip(own, done, strict=True))

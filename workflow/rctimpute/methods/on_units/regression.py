@@ -35,8 +35,8 @@ def impute(
     complete = gaps == 0
     if not np.isin(stratum, stratum[units.complete_cases]).all():
         raise MethodError(
-            "in one of the strata no unit has all covariates observed, so there is nothing to fit "
-            "its regressions to. Use multiple imputation, or leave out a covariate."
+            "in the trial or in one of its arms, no unit has all covariates observed, so there is "
+            "nothing to fit its regressions to. Use multiple imputation, or leave out a covariate."
         )
 
     def draw(target: Coded, rows: Bools, unknown: list[Coded]) -> None:

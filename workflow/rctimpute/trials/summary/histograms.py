@@ -15,10 +15,7 @@ MOST_BINS = 20
 
 def histograms(units: Units, outcome: Column, completed: CompletedData) -> list[Histogram]:
     """Each incomplete covariate, and then the outcome in each arm where it was imputed."""
-    analyzed = (
-        units.take(~units.outcome.missing) if completed.record.left_out_for_outcome else units
-    )
-    found = [_histogram(analyzed.covariates[i], n) for i, n in completed.times_drawn().items()]
+    found = [_histogram(column, times) for column, times in completed.times_drawn()]
     if completed.outcomes is not None:
         found += _of_outcome(outcome, units.arm, completed.outcomes)
     return found
@@ -48,7 +45,7 @@ def _histogram(column: Column, imputed: Ints, arm: str = "") -> Histogram:
     if column.values is None:
         found["levels"] = list(column.labels)
         return found
-    edges = _edges(column.values)
+    edges = _edges(column.values[observed + imputed > 0])
     found["edges"] = edges.tolist()
     found["observed"] = np.histogram(column.values, edges, weights=observed)[0].tolist()
     found["imputed"] = np.histogram(column.values, edges, weights=imputed)[0].tolist()
