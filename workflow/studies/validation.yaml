@@ -377,6 +377,30 @@ validation:
     design: {<<: *visits, n: 60, missingness: {x: 0.02}}
     methods: [Indicator]
     assumptions: {<<: *by_the_last_visit, hold_for: [Indicator]}
+  W2:
+    title: Ordinal outcomes imputed; the treated leave by x
+    design: &leaving
+      <<: *linear
+      n: 200
+      family: ordinal
+      missingness: {x: 0.2}
+      outcome: {t: 0.8, x: 1.2}
+      missing_outcomes: {log_odds: {Intercept: -1.2, "t:x": 1.5}}
+      impute_outcome: true
+    methods: [MI-NRY]
+    assumptions: &by_x
+      hold_for: [MI-NRY]
+      because: x is missing completely at random, and given x and the arm, so is y.
+  W3:
+    title: Overdispersed counts imputed; the treated leave by x
+    design: {<<: *leaving, family: count, dispersion: 0.5, outcome: {t: -0.4, x: 0.6}}
+    methods: [MI-NRY]
+    assumptions: *by_x
+  W4:
+    title: Hazard ratio; the treated are lost by x
+    design: {<<: *leaving, family: survival, outcome: {t: -0.6, x: 1}, impute_outcome: false}
+    methods: [MI-NRY]
+    assumptions: *by_x
   X:
     title: Controls leave by the outcome itself
     design:

@@ -58,10 +58,9 @@ def redraw(
 ) -> Floats | None:
     """Impute a variable afresh. Returns its candidates' own log weights, where they differ."""
     states, own = law.candidates(CANDIDATES if weighting else 1, rng)
-    weights = weighting and weighting.log_weights(law.variable, law.units, states)
-    if own is not None:
-        weights = own + (0 if weights is None else weights)
-    if weights is not None:
+    if weighting or own is not None:
+        given = weighting.log_weights(law.variable, law.units, states) if weighting else 0.0
+        weights = np.asarray(given if own is None else own + given)
         states = np.take_along_axis(states, choose(weights, rng)[None], axis=0)
     law.variable.state[:, law.units] = states[0]
     return own
@@ -84,7 +83,7 @@ class Sampler:
         self.arm = trials.arm.codes(np.arange(roster.spare + 1))[0]
         self.baseline = trials.baseline_blocks()
         flagged = [each for each in trials.covariates if each.sources and scheme.icin]
-        self.indicators = {each: Fixed(each.missing[None] * 1.0) for each in flagged}
+        self.indicators = {each: Fixed(each.missing[None].astype(float)) for each in flagged}
         self.dropout = self._dropout() if trials.outcome else []
         # An imputed outcome must follow every term that the analysis will estimate.
         self.products = trials.products() if trials.outcome else []
@@ -93,10 +92,12 @@ class Sampler:
         self.predictors: dict[str, Predictors] = {}
         self.donor: dict[Variable, np.ndarray] = {}
         self.laws = [self._law(variable) for variable in self.variables]
-        self.often_missing = [law for law in self.laws if law.variable.missing.mean() > _SELDOM]
         self.weighting = None
         if scheme.prior_sd and any(each.sources for each in trials.covariates):
             self.weighting = Weighting(trials, scheme.prior_sd, rng)
+        # A lone regression is fitted to observed values only, so its draws are independent.
+        chained = self.weighting or len(self.laws) > 1
+        self.slow = [law for law in self.laws if chained and law.variable.missing.mean() > _SELDOM]
         self.chances = np.zeros((roster.chains, roster.spare + 1))
 
     def _dropout(self) -> list[Block]:
@@ -199,10 +200,10 @@ class Sampler:
                 self.unidentified[trial][variable.name, other.name] = None
 
     def sweep(self, in_full: bool) -> None:
-        """Impute each variable afresh, but unless `in_full` not those that are seldom missing."""
+        """Impute afresh every variable, or unless `in_full` only those that slow the chains."""
         if self.weighting:
             self.weighting.draw(self.rng)
-        for law in self.laws if in_full else self.often_missing:
+        for law in self.laws if in_full else self.slow:
             variable = law.variable
             weighting = self.weighting if variable in self.trials.covariates else None
             log_odds = redraw(law, self.rng, None if variable in self.donor else weighting)

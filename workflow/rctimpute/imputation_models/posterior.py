@@ -33,7 +33,7 @@ def choose(log_weights: Floats, rng: np.random.Generator) -> np.ndarray:
     return (rng.random(ladder.shape[1:]) * ladder[-1] > ladder[:-1]).sum(axis=0)
 
 
-def _apply(matrices: Floats, vectors: Floats) -> Floats:
+def _apply(matrices: np.ndarray, vectors: Floats) -> Floats:
     return (matrices @ vectors[..., None])[..., 0]
 
 

@@ -83,7 +83,7 @@ class Design:
         copies = math.prod(values.shape[:-2])
         index = places.ravel() + size * np.arange(copies)[:, None]
         sums = np.bincount(index.ravel(), values.ravel(), size * copies)
-        return sums.reshape(*values.shape[:-1], self.group_count)
+        return sums.astype(float, copy=False).reshape(*values.shape[:-1], self.group_count)
 
     def columns_by_group(self, weights: Floats) -> Floats:
         """Each group's weighted sum of each column, as (..., stratum, column, group)."""

@@ -148,7 +148,7 @@ class Coded(Variable):
             return np.array([[-0.5, 0.5]])
         if self.levels:  # Every level has a dummy, so that the prior favours none of them.
             return np.eye(self.levels) / np.sqrt(2)
-        return standardized(np.array(forms or [column.values]), codes)
+        return standardized(np.array(forms) if forms else np.asarray(column.values)[None], codes)
 
     def _index_values(self) -> None:
         """Cut the scale into fine bins that know their nearest value: far quicker than a search."""

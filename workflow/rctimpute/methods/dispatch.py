@@ -25,7 +25,7 @@ from rctimpute.units import Filled, UnitModel, Units
 
 DENSE = 20
 """Complete cases for each combination of levels. With fewer, the saturated model's intervals cover
-too seldom, and with under five it shrinks coefficients: see docs/choosing.md."""
+too seldom, and with under five it shrinks coefficients: see docs/studies.md."""
 
 
 @dataclass(frozen=True)
