@@ -70,6 +70,8 @@ def test_the_public_names():
     assert set(rctimpute.__all__) == {
         "analyze",
         "Analysis",
+        "simulate",
+        "Simulation",
         "InputError",
         "MethodError",
         "RctimputeError",

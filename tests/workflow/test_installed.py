@@ -24,6 +24,9 @@ def test_an_installed_wheel_starts_a_project_that_builds(tmp_path):
     flags = ["--model=died ~ arm + age", "--treatment=arm", "--method=CCA", "--report=trial.pdf"]
     outside.run(f"{site}/bin/rctimpute", "analyze", "trial.csv", *flags, PYTHONPATH=site)
     assert (tmp_path / "trial.pdf").read_bytes().startswith(b"%PDF")
+    flags[-1:] = ["--report=power.pdf", "--effect=-0.5", "--replications=25"]
+    outside.run(f"{site}/bin/rctimpute", "simulate", "trial.csv", *flags, PYTHONPATH=site)
+    assert (tmp_path / "power.pdf").read_bytes().startswith(b"%PDF")
     outside.run(f"{site}/bin/rctimpute", "init", "study", PYTHONPATH=site)
 
     study = Project(tmp_path / "study")

@@ -10,12 +10,22 @@ from rctimpute.errors import InputError, MethodError, RctimputeError
 
 if TYPE_CHECKING:
     from rctimpute.api import Analysis, analyze
+    from rctimpute.planning import Simulation, simulate
 
 RELEASE = "0.3.0"
-__all__ = ["Analysis", "InputError", "MethodError", "RctimputeError", "analyze"]
+__all__ = [
+    "Analysis",
+    "InputError",
+    "MethodError",
+    "RctimputeError",
+    "Simulation",
+    "analyze",
+    "simulate",
+]
 
 # Loaded on first use, so that hundreds of short simulation jobs do not each import pandas.
 _LAZY = {"analyze": "rctimpute.api", "Analysis": "rctimpute.api"}
+_LAZY |= {"simulate": "rctimpute.planning", "Simulation": "rctimpute.planning"}
 
 
 def __getattr__(name: str) -> Any:

@@ -5,10 +5,10 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields
 from functools import wraps
 from html import escape
-from inspect import cleandoc
+from inspect import cleandoc, signature
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ParamSpec
+from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
 import pandas as pd
 from tqdm import tqdm
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _P = ParamSpec("_P")
+_Result = TypeVar("_Result")
 
 
 class Analysis:
@@ -106,12 +107,14 @@ class Analysis:
         )
 
 
-def _with_options(function: Callable[_P, Analysis]) -> Callable[_P, Analysis]:
+def with_options(function: Callable[_P, _Result]) -> Callable[_P, _Result]:
     """Adds each option's help to the docstring, and suggests the name of a misspelt keyword."""
 
+    names = signature(function).parameters
+
     @wraps(function)
-    def checked(*arguments: _P.args, **keywords: _P.kwargs) -> Analysis:
-        check_keywords(Options, keywords.keys() - {"data"})
+    def checked(*arguments: _P.args, **keywords: _P.kwargs) -> _Result:
+        check_keywords(names, keywords)
         return function(*arguments, **keywords)
 
     declared = {each.name: each.metadata for each in fields(Options) if each.metadata}
@@ -119,12 +122,13 @@ def _with_options(function: Callable[_P, Analysis]) -> Callable[_P, Analysis]:
         f"    {name}: {about['help'][0].upper()}{about['help'][1:].rstrip('.')}"
         + (f" {tuple(about['choices'])}." if about["choices"] else ".")
         for name, about in declared.items()
+        if name in names
     ]
     checked.__doc__ = "\n".join([cleandoc(function.__doc__ or ""), "", "Keyword Args:", *lines])
     return checked
 
 
-@_with_options
+@with_options
 def analyze(
     data: pd.DataFrame | str | PathLike[str] | Any,
     model: str,

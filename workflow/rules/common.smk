@@ -83,6 +83,13 @@ def trial_file(wildcards):
     return users_file(path, key) if "file" in plan.trials[wildcards.trial] else path
 
 
+def pilot_files(wildcards):
+    """What a setting is drawn from. For a whole study, that is its first setting's."""
+    setting = wildcards.get("setting") or next(iter(plan.studies[wildcards.study].settings))
+    key = f"studies.{wildcards.study}.design.pilot.file"
+    return [users_file(path, key) for path in plan.pilot_files(wildcards.study, setting)]
+
+
 def application_file(wildcards):
     own = plan.application_copy
     return users_file(own, "foos_gilardi.file") if own else local(DOWNLOADED)

@@ -2,6 +2,7 @@ rule estimate:
     """Fit and pool. On units it draws and imputes too, which is quicker than reading the data."""
     input:
         imputed=lambda w: plan.imputed(w.study, w.setting, w.part, w.method),
+        pilot=pilot_files,
         trigger=if_outdated("estimate"),
     output:
         ESTIMATES,

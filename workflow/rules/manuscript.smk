@@ -53,6 +53,29 @@ rule trial_report:
         "../scripts/trial_report.py"
 
 
+rule simulation_report:
+    input:
+        sources=[project_file(f"manuscript/{name}.typ") for name in ("simulation", "template")],
+        style=STYLE,
+        data=pilot_files,
+        replications=REPLICATIONS,
+        trigger=if_outdated("simulation_report"),
+    output:
+        exhibit(products.SIMULATION_REPORT, "Studies", "Report: {study}", "simulation_report"),
+    log:
+        "results/logs/simulation_report/{study}.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        spec=lambda w: plan.power_analysis(w.study),
+        fingerprint=fingerprint("simulation_report"),
+    message:
+        "typeset the report of {wildcards.study}"
+    script:
+        "../scripts/simulation_report.py"
+
+
 rule extensions_report:
     input:
         sources=[project_file(f"manuscript/{name}.typ") for name in ("extensions", "template")],

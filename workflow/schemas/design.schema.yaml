@@ -7,6 +7,8 @@ $defs:
     additionalProperties: false
     properties:
       n: {type: integer, minimum: 10, maximum: 100000000}
+      pilot: {$ref: "trial.schema.yaml#/$defs/trial"}
+      effect: {type: number}
       allocation:
         type: [number, array]
         exclusiveMinimum: 0

@@ -42,6 +42,7 @@ $defs:
       rereading: {type: string}
       based_on: {type: string}
       replications: {$ref: "config.schema.yaml#/$defs/replications"}
+      power: {type: number, minimum: 0.5, exclusiveMaximum: 1}
       only: {$ref: "config.schema.yaml#/$defs/where"}
       design: {$ref: "design.schema.yaml#/$defs/design"}
       factors:

@@ -9,5 +9,5 @@ from rctimpute.simulation.on_units.truth import true_values
 
 
 def main(spec: Spec, out: Path) -> None:
-    truth = true_values(Analyst(spec["design"], spec["layout"]))
+    truth = spec.get("truth") or true_values(Analyst(spec["design"], spec["layout"]))
     write_blocks(out, {"blocks": [], "truth": truth}, [])

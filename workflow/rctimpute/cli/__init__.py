@@ -4,10 +4,11 @@ import argparse
 import os
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from pathlib import Path
 
 from rctimpute import __version__
-from rctimpute.cli.arguments import add_analyze_arguments
+from rctimpute.cli.arguments import add_analyze_arguments, add_simulate_arguments
 from rctimpute.cli.init import initialize
 from rctimpute.errors import RctimputeError
 from rctimpute.option_names import called_by
@@ -25,6 +26,12 @@ def build_parser() -> argparse.ArgumentParser:
         "analyze", help="apply the methods to a trial", allow_abbrev=False
     )
     add_analyze_arguments(analyze)
+    simulate = commands.add_parser(
+        "simulate",
+        help="find each method's power, from a pilot or blinded data",
+        allow_abbrev=False,
+    )
+    add_simulate_arguments(simulate)
     return parser
 
 
@@ -37,10 +44,10 @@ def main(argv: Sequence[str] | None = None) -> int:
                 f"Now go into {arguments.directory} and run: snakemake --cores 8", file=sys.stderr
             )
         else:
-            from rctimpute.cli.analyze import run  # Imported here so that --help answers at once.
-
+            # Imported here so that --help answers at once.
+            command = import_module(f"rctimpute.cli.{arguments.command}")
             with called_by("flag"):
-                run(arguments)
+                command.run(arguments)
     except RctimputeError as error:
         print(f"Error: {error}", file=sys.stderr)
         return 1

@@ -28,9 +28,7 @@ def run(arguments: argparse.Namespace) -> None:
     findings = analysis._findings
     findings.warnings[:0] = overruled
     print(trial_tables.preamble(findings), file=sys.stderr, flush=True)
-    text = _formatted(findings, layout)
-    encoding = sys.stdout.encoding or "utf-8"
-    print(text.encode(encoding, "backslashreplace").decode(encoding), end="", flush=True)
+    show(_formatted(findings, layout))
     if cautions := trial_tables.cautions_text(findings):
         print(f"\n{cautions}", end="", file=sys.stderr)
     with writing():
@@ -49,6 +47,12 @@ def run(arguments: argparse.Namespace) -> None:
             print(formats.wrap(f"Warning: {notice}", "  "), file=sys.stderr)
     if not findings.has_effect:
         raise MethodError("No method gave a finite estimate of the treatment's effect. See above.")
+
+
+def show(text: str) -> None:
+    """Print results, with an escape for each character that the terminal lacks."""
+    encoding = sys.stdout.encoding or "utf-8"
+    print(text.encode(encoding, "backslashreplace").decode(encoding), end="", flush=True)
 
 
 def _draw(findings: Findings, outputs: dict[str, Path]) -> Iterator[str]:

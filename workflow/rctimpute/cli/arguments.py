@@ -1,4 +1,4 @@
-"""The flags of `rctimpute analyze`, and the keywords of `analyze` that they stand for."""
+"""The flags of `rctimpute analyze` and `simulate`, and the keywords that they stand for."""
 
 import argparse
 import re
@@ -9,7 +9,7 @@ from typing import Any, get_args, get_origin
 
 from rctimpute.errors import InputError, listing
 from rctimpute.option_names import called_by, option
-from rctimpute.trials.options import Options, Sensitivity
+from rctimpute.trials.options import NOT_SIMULATED, SIMULATED_IMPUTATIONS, Options, Sensitivity
 
 
 def _pair(text: str) -> tuple[str, str]:
@@ -55,6 +55,13 @@ def _numbers(text: str) -> list[float]:
         raise argparse.ArgumentTypeError(f"{text!r} is not a list of numbers like 0.5,2") from None
 
 
+def _sizes(text: str) -> list[int]:
+    sizes = [item.strip() for item in text.split(",")]
+    if not all(re.fullmatch("[1-9][0-9]*", size) for size in sizes):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a list of whole numbers like 500,1000")
+    return list(map(int, sizes))
+
+
 def _bins(text: str) -> tuple[str, int | list[float]]:
     name, value = _numeric_pair(text)
     return name, int(value) if value.strip().isdecimal() else _numbers(value)
@@ -85,6 +92,19 @@ _OUTPUTS = {
     "plot": ("FILE", "write a forest plot as PDF, PNG or SVG"),
     "report": ("FILE.pdf", "write a report on the whole analysis"),
 }
+_SIMULATION = {
+    "effect": (float, "SIZE", "the true effect: a difference, or the logarithm of a ratio"),
+    "n": (_sizes, "LIST", "the numbers of participants, such as 200,400 (default: the file's)"),
+    "power": (float, "SHARE", "the power to find the sample size for (default: 0.8)"),
+    "allocation": (float, "SHARE", "the share who are treated (default: 0.5)"),
+    "replications": (int, "R", "the trials for each size and effect (default: 500)"),
+    "cores": (int, "N", "the processes to run at once (default: one for each core)"),
+}
+_SIMULATED = {
+    "methods": "those that can be primary, and CCA",
+    "restrictions": "icin",
+    "imputations": SIMULATED_IMPUTATIONS,
+}
 DECLARED: dict[str, Field[Any]] = {
     prefix + each.name: each
     for prefix, kind in (("", Options), ("sensitivity.", Sensitivity))
@@ -108,12 +128,12 @@ def _collection(key: str) -> type | None:
     )
 
 
-def _settings(key: str) -> dict[str, Any]:
+def _settings(key: str, default: Any = None) -> dict[str, Any]:
     """What argparse needs to know of a declared option. Every flag keeps all that it is given."""
     about, kind, collection = DECLARED[key].metadata, DECLARED[key].type, _collection(key)
     if kind is bool:
         return {"action": "append_const", "const": True, "help": about["help"]}
-    default, choices = about["default"], list(about["choices"])
+    default, choices = default or about["default"], list(about["choices"])
     shown = ", ".join(map(str, default)) if isinstance(default, tuple) else default
     text = about["help"] + (f": {' | '.join(choices)}" if choices else "")
     if default:
@@ -128,18 +148,42 @@ def _settings(key: str) -> dict[str, Any]:
     } | several
 
 
-def add_analyze_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.usage = '%(prog)s FILE --model "y ~ x1 + x2 + t" --treatment t [options]'
+def _add_trial(parser: argparse.ArgumentParser, arms: str, more: str = "") -> None:
+    parser.usage = f'%(prog)s FILE --model "y ~ x1 + x2 + t" --treatment t {more}[options]'
     parser.epilog = "A flag marked * may be repeated."
     add: Any = parser.add_argument
     add("file", type=Path, metavar="FILE", help="CSV, a workbook, Stata, SPSS, SAS, R or Parquet")
     needed = {"action": "append", "required": True}
     add("--model", help='a formula such as "y ~ x1 + x2 + t + t:x2"', **needed)
-    add("--treatment", metavar="COLUMN", help="the column with the arms", **needed)
-    titles = dict.fromkeys(each.metadata["group"] for each in DECLARED.values())
-    groups = {title: parser.add_argument_group(title) for title in titles}
-    for key, each in DECLARED.items():
-        groups[each.metadata["group"]].add_argument(flag(key), dest=key, **_settings(key))
+    add("--treatment", metavar="COLUMN", help=arms, **needed)
+
+
+def _add_options(parser: argparse.ArgumentParser, defaults: Mapping[str, Any]) -> None:
+    """A flag for each key of `defaults`. None stands for the default that is declared."""
+    titles = {key: DECLARED[key].metadata["group"] for key in defaults}
+    groups = {title: parser.add_argument_group(title) for title in dict.fromkeys(titles.values())}
+    for key, default in defaults.items():
+        groups[titles[key]].add_argument(flag(key), dest=key, **_settings(key, default))
+
+
+def add_simulate_arguments(parser: argparse.ArgumentParser) -> None:
+    _add_trial(parser, "the arm's name in the model; its column is never read", "--effect SIZE ")
+    add: Any = parser.add_argument_group("the trials to simulate").add_argument
+    for key, (kind, value, text) in _SIMULATION.items():
+        needed = key == "effect"
+        add(flag(key), action="append", type=kind, metavar=value, help=text, required=needed)
+    shared = (key for key in DECLARED if key.partition(".")[0] not in NOT_SIMULATED)
+    _add_options(parser, {key: _SIMULATED.get(key) for key in shared})
+    add = parser.add_argument_group("output").add_argument
+    add("--format", action="append", choices=("table", "csv"), help="csv lists every measure")
+    path = {"action": "append", "type": _output}
+    add("--report", metavar="FILE.pdf", help="write power curves, tables and a paragraph", **path)
+    add("--config", metavar="FILE.yaml", help="write the study for Snakemake to run", **path)
+
+
+def add_analyze_arguments(parser: argparse.ArgumentParser) -> None:
+    _add_trial(parser, "the column with the arms")
+    _add_options(parser, dict.fromkeys(DECLARED))
     add = parser.add_argument_group("output").add_argument
     formats = ("table", "csv", "json", "latex")
     add("--format", action="append", choices=formats, help="csv and json list every term")

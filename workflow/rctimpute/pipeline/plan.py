@@ -81,6 +81,8 @@ class Plan:
     def generation(self, study: str, setting: str) -> Spec:
         """The model is evaluated here: importing formulaic would take most of the job's time."""
         chosen = self._setting(study, setting)
+        if chosen.pilot:
+            return {"truth": [chosen.design["effect"]]}
         if chosen.route.drawn_as_units:
             return self._trials(chosen)
         design = {k: v for k, v in chosen.design.items() if k in GENERATING_KEYS | MODEL_KEYS}
@@ -107,6 +109,8 @@ class Plan:
 
     def export(self, study: str, setting: str, replication: int) -> Spec:
         chosen = self._setting(study, setting)
+        if chosen.pilot:
+            raise InputError(f"The trials of {study} hold real participants, so none is exported.")
         if not 1 <= replication <= self.replications_of(study):
             raise InputError(f"Name a replication from 1 to {self.replications_of(study)}.")
         return self._trials(chosen) | {"seeds": [self.seed, *chosen.seeded_by]}
@@ -123,7 +127,7 @@ class Plan:
 
     def _trials(self, setting: Setting, unused: tuple[str, ...] = _FOR_MI) -> Spec:
         design = {key: value for key, value in sorted(setting.design.items()) if key not in unused}
-        return {"design": design, "layout": setting.analyst.layout}
+        return {"design": design, "layout": None if setting.pilot else setting.analyst.layout}
 
     def _options(self, study: str, method: str) -> Spec:
         return self.studies[study].entry.get("method_options", {}).get(method, {})
@@ -158,7 +162,8 @@ class Plan:
 
     def aggregation(self, name: str) -> Spec:
         study = self.studies[name]
-        doubts = (doubt_about_truth(setting.analyst) for setting in study.settings.values())
+        made_up = (setting for setting in study.settings.values() if not setting.pilot)
+        doubts = (doubt_about_truth(setting.analyst) for setting in made_up)
         return {
             "replications": self.replications_of(name),
             "factors": study.factors,
@@ -204,6 +209,19 @@ class Plan:
             "method_options": entry.get("method_options"),
         }
         return simulate(**usual | changes)
+
+    def power_analysis(self, study: str) -> Spec:
+        if not (asked := self.studies[study].power_analysis):
+            raise InputError(
+                f"The study {study} has no such report. It needs one `pilot`, with an `effect` of "
+                "0 and one other at each `n`, as `rctimpute simulate --config` writes it."
+            )
+        return asked | {"seed": self.seed}
+
+    def pilot_files(self, study: str, setting: str) -> list[str]:
+        """The file that a setting's trials are drawn from, if there is one."""
+        pilot = self._setting(study, setting).pilot
+        return [pilot["file"]] if pilot else []
 
     def trial_file(self, name: str) -> str:
         return self.trials[name].get("file", f"results/trials/{name}/data.csv")

@@ -14,6 +14,7 @@ SUMMARY, AUDIT = "results/summary.csv", "results/audit.csv"
 REPLICATION, EXTENSIONS = "manuscript/replication.pdf", "manuscript/extensions.pdf"
 VALIDATED, VALIDATION = "results/validation.csv", "manuscript/validation.pdf"
 TRIAL_REPORT = "manuscript/trial_{trial}.pdf"
+SIMULATION_REPORT = "manuscript/simulation_{study}.pdf"
 DIAGNOSTICS = ("published_against_rebuilt", "lollipop", "zip", "overview")
 
 
@@ -51,6 +52,11 @@ def trial_reports(plan: Plan) -> list[str]:
     return [TRIAL_REPORT.format(trial=name) for name in plan.trials]
 
 
+def simulation_reports(plan: Plan) -> list[str]:
+    asking = (name for name in plan.own_studies if plan.studies[name].power_analysis)
+    return [SIMULATION_REPORT.format(study=name) for name in asking]
+
+
 def application() -> list[str]:
     return tables(["table_4"]) + figures(["table_4"])
 
@@ -78,6 +84,7 @@ def every(plan: Plan) -> list[str]:
 
 def default(plan: Plan) -> list[str]:
     built = trials(plan) + studies(plan.own_studies) + application() * plan.has_application
+    built += simulation_reports(plan)
     if plan.paper:
         built += [SUMMARY, AUDIT, "results/audit_other.csv", REPLICATION]
         built += summaries([plan.paper.name, *plan.rereadings])
@@ -101,6 +108,7 @@ def closing_lines(plan: Plan, jobs: Collection[Planned]) -> list[str]:
         VALIDATION,
         VALIDATED,
         *trial_reports(plan),
+        *simulation_reports(plan),
         SUMMARY,
         "manuscript/tables/",
         "figures/",

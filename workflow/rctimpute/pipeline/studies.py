@@ -11,8 +11,10 @@ from rctimpute.estimation.families import FAMILIES
 from rctimpute.simulation.estimands import Analyst
 from rctimpute.simulation.laws import VARIABLE_KEYS
 from rctimpute.simulation.routes import Route
+from rctimpute.simulation.variables import EFFECT
 
 PAPER = "paper"
+POWER = 0.8  # that a sample size is found for
 PAPER_LEVELS = {
     "mechanism": ("icin", "mar"),
     "scenario": ("1", "2", "3"),
@@ -21,6 +23,7 @@ PAPER_LEVELS = {
 GENERATING_KEYS = frozenset(
     {"n", "allocation", "randomization", "clusters", *VARIABLE_KEYS, "loglinear", "missingness"}
     | {"family", "outcome", "missingness_effects", "random_effects", "missing_outcomes", "visits"}
+    | {"pilot", "effect"}
     | {key for family in FAMILIES.values() for key in family.drawn_with}
 )
 MODEL_KEYS = frozenset({"model", "marginal", "modifier"})
@@ -61,6 +64,15 @@ class Setting:
     def analyst(self) -> Analyst:
         return Analyst(self.design)
 
+    @property
+    def pilot(self) -> dict[str, Any] | None:
+        """The file that the trials are drawn from, if any, and how to analyze them."""
+        return self.design.get("pilot")
+
+    @property
+    def effects(self) -> dict[str, str]:
+        return {EFFECT: EFFECT} if self.pilot else self.analyst.effects
+
     def at(self, factor: str, level: str, patch: Mapping[str, Any]) -> "Setting":
         analysis_only = patch and not GENERATING_KEYS & set(patch)
         seeded_by = self.seeded_by if analysis_only else (*self.seeded_by, level)
@@ -84,7 +96,7 @@ class Study:
         """Label → quantity. By default, those about the arm that every setting's model has."""
         if "coefficients" in self.entry:
             return self.entry["coefficients"]
-        first, *others = (setting.analyst.effects for setting in self.settings.values())
+        first, *others = (setting.effects for setting in self.settings.values())
         return {name: name for name in first if all(name in other for other in others)}
 
     @property
@@ -95,6 +107,27 @@ class Study:
     def pairs(self) -> list[list[str]]:
         """The pairs to compare whose two methods are both run."""
         return [pair for pair in self.entry.get("pairs", []) if set(pair) <= set(self.methods)]
+
+    @property
+    def power_analysis(self) -> dict[str, Any] | None:
+        """What the study asks, if it tries one effect and none on one file, at each size."""
+        designs = [setting.design for setting in self.settings.values()]
+        first, *others = ((each.get("pilot"), each["allocation"]) for each in designs)
+        if not first[0] or any(other != first for other in others):
+            return None
+        run = sorted((each["n"], each["effect"]) for each in designs)
+        effects = sorted({0, max((effect for _, effect in run), key=abs)})
+        if len(effects) < 2 or run != list(itertools.product(sorted(dict(run)), effects)):
+            return None
+        return {
+            "pilot": first[0],
+            "allocation": first[1],
+            "power": self.entry.get("power", POWER),
+            "settings": [
+                {"levels": each.levels, "effect": each.design["effect"], "n": each.design["n"]}
+                for each in self.settings.values()
+            ],
+        }
 
     def has(self, where: Mapping[str, str]) -> bool:
         return any(where.items() <= setting.levels.items() for setting in self.settings.values())

@@ -7,16 +7,17 @@ from typing import Any
 from rctimpute.errors import InputError, suggestion
 from rctimpute.methods.options import check_method_options
 from rctimpute.methods.registry import METHODS
-from rctimpute.option_names import called_by
-from rctimpute.pipeline.studies import PAPER, PAPER_LEVELS, Setting, Study, as_levels
-from rctimpute.simulation.checks import check_design
+from rctimpute.option_names import called_by, option
+from rctimpute.pipeline.studies import DEFAULTS, PAPER, PAPER_LEVELS, Setting, Study, as_levels
+from rctimpute.simulation.checks import MOST_UNITS, check_design
 from rctimpute.simulation.claims import BLANK
 from rctimpute.simulation.performance import PAIRED_MEASURES, pair_name
-from rctimpute.trials.options import Options
+from rctimpute.trials.options import NOT_SIMULATED, SIMULATED_IMPUTATIONS, Options
 
 PAPER_FACTORS = list(PAPER_LEVELS)
 PAPER_COEFFICIENTS = ("beta_t", "beta_tx2")
 SOURCE_KEYS = ("title", "file", "sheet", "dataset", "show_warnings")
+_WITH_PILOT = ("pilot", "effect", "n", "allocation")
 _RESERVED = {"method", "coefficient", "measure", "value", "mcse", "replication", "true_value"}
 _RESERVED |= {"estimate", "se", "ci_low", "ci_high", "n_used", "n_failed", "interval_level"}
 
@@ -40,6 +41,8 @@ def check_study(study: Study) -> None:
             "For other factors, add a study with `based_on: paper`."
         )
     for setting in study.settings.values():
+        if setting.pilot and (study.name == PAPER or not key.startswith("studies.")):
+            raise InputError(f"{key}: a design with `pilot` needs a study of its own in `studies`.")
         try:
             _check_design(setting, entry.get("coefficients", {}), study.methods)
         except InputError as error:
@@ -82,6 +85,12 @@ def _check_validation(study: Study) -> None:
 
 def _check_design(setting: Setting, coefficients: Mapping[str, str], methods: list[str]) -> None:
     design = setting.design
+    if setting.pilot:
+        if coefficients:
+            raise InputError("with `pilot`, only the effect is followed. Take out `coefficients`.")
+        return _check_pilot(design, methods)
+    if "effect" in design:
+        raise InputError("design.effect goes with `pilot`. Here, give t's term in `outcome`.")
     for required in ("n", "covariates", "outcome", "model"):
         if required not in design:
             raise InputError(
@@ -94,6 +103,39 @@ def _check_design(setting: Setting, coefficients: Mapping[str, str], methods: li
             raise InputError(
                 f"coefficients.{label}: the model has no {term!r}. {suggestion(term, names)}"
             )
+
+
+def pilot_options(entry: Mapping[str, Any]) -> Options:
+    """The options in a design's `pilot`, which are those of `analyze`."""
+    for key in entry.keys() & {*NOT_SIMULATED, "dataset", "show_warnings"}:
+        raise InputError(f"{option(key)} has no part in a simulation. Leave it out.")
+    keywords = {key: value for key, value in entry.items() if key not in ("file", "title")}
+    return Options.from_keywords({"imputations": SIMULATED_IMPUTATIONS} | keywords)
+
+
+def _check_pilot(design: Mapping[str, Any], methods: list[str]) -> None:
+    """All that can be refused without reading the file."""
+    entry = design["pilot"]
+    for key in (key for key in ("n", "effect") if key not in design):
+        raise InputError(f"design.{key} is not set. Give it there, or in a factor's levels.")
+    for key in (x for x in design if x not in _WITH_PILOT and design[x] != DEFAULTS.get(x)):
+        raise InputError(
+            f"design.{key}: beside `pilot`, a design has only `n`, `effect` and `allocation`. "
+            "The options of the analysis go under `pilot`."
+        )
+    if "file" not in entry:
+        raise InputError("pilot.file is not set. Give the path of the data.")
+    for key in entry.keys() & {"methods", "method_options"}:
+        raise InputError(f"pilot.{key}: move it up to the study, beside `design`.")
+    for name in (name for name in methods if METHODS[name].before_deletion):
+        raise InputError(f"{name} needs the values that the file lacks. Take it out of `methods`.")
+    if isinstance(design["allocation"], list) or design["n"] > MOST_UNITS:
+        raise InputError(
+            f"With `pilot`, `n` is at most {MOST_UNITS:,}, and `allocation` is the chance of the "
+            "one treated arm. Correct them."
+        )
+    with called_by("config"):
+        pilot_options(entry)
 
 
 def _check_selection(row: Mapping[str, Any], study: Study, key: str) -> None:

@@ -18,15 +18,16 @@ def _visits(design: Design) -> int:
     return design.get("visits", {}).get("count", 0)
 
 
-def values_held(design: Design) -> int:
-    """About how many numbers one trial's imputations take."""
-    columns = len(grid_of(design).levels) + 1 + 4 * _visits(design)
+def values_held(design: Design, columns: int = 0) -> int:
+    """About how many numbers one trial's imputations take. A file's design is told its columns."""
+    columns = columns or len(grid_of(design).levels) + 1 + 4 * _visits(design)
     return design["n"] * columns * max(design.get("imputations", 1), 50)
 
 
-def batch_size(design: Design) -> int:
+def batch_size(design: Design, columns: int = 0) -> int:
     """Large trials go in smaller batches, to keep a job under 500 MB."""
-    return next((size for size in (BATCH, 5) if size * values_held(design) <= _BATCH_VALUES), 1)
+    held = values_held(design, columns)
+    return next((size for size in (BATCH, 5) if size * held <= _BATCH_VALUES), 1)
 
 
 def seconds(design: Design, multiple: bool) -> float:

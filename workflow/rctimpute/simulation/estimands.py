@@ -76,18 +76,6 @@ class Analyst:
             visits_seen(self.design, trial),
         )
 
-    def model_on(self, units: Units) -> UnitModel:
-        """The model, at the values that the numbers have in this trial."""
-
-        def evaluated(piece: Piece) -> Piece:
-            values = units.variables[piece.variable].values
-            if piece.form is None or values is None:
-                return piece
-            return replace(piece, lookup=piece.form(values))
-
-        columns = tuple(tuple(map(evaluated, product)) for product in self.model.columns)
-        return replace(self.model, columns=columns)
-
     def _column(self, name: str, values: Floats) -> Column:
         """A column of simulated values, in which NaN marks a missing one."""
         size = self.grid.size(name, "model")
@@ -95,6 +83,18 @@ class Analyst:
             return Column.of_numbers(name, values)
         codes = np.where(np.isnan(values), -1, values).astype(np.int64)
         return Column(name, codes, tuple(map(str, range(size))), named_by_level=size > 2)
+
+
+def model_on(model: UnitModel, units: Units) -> UnitModel:
+    """The model, at the values that the numbers have in this trial."""
+
+    def evaluated(piece: Piece) -> Piece:
+        values = units.variables[piece.variable].values
+        if piece.form is None or values is None:
+            return piece
+        return replace(piece, lookup=piece.form(values))
+
+    return replace(model, columns=tuple(tuple(map(evaluated, each)) for each in model.columns))
 
 
 def analysis_model(design: Design, grid: Grid, layout: Layout | None = None) -> Model:

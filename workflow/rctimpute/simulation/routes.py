@@ -21,6 +21,8 @@ class Route:
 
     @classmethod
     def of(cls, design: Design) -> "Route":
+        if "pilot" in design:
+            return cls(None, "auto", drawn_as_units=True, one_by_one=True)
         grid = grid_of(design)
         sizes = {name: grid.size(name, "covariates") for name in design["covariates"]}
         obstacle = table_obstacle(

@@ -11,6 +11,8 @@ from rctimpute.counts import Floats
 from rctimpute.errors import InputError, suggestion
 
 TREATMENT, OUTCOME, EVENT, CLUSTER = "t", "y", "event", "cluster"
+EFFECT = "effect of t"
+"""The one quantity of a design that is drawn from a file, whose model the plan does not know."""
 Missing = Sequence[Any]
 """For each covariate, whether it is missing: one flag for all, or one for each unit."""
 _FACTOR = re.compile(r"missing\((?P<missing>\w+)\)|(?P<name>\w+)(?:\[(?P<level>\d+)\])?")

@@ -27,6 +27,9 @@ Level = str | float
 """A value of a column, as the data spell it."""
 TRIAL_METHODS = tuple(name for name, method in METHODS.items() if not method.before_deletion)
 MOST_IMPUTATIONS = 10_000
+NOT_SIMULATED = ("treated", "control", "unclustered", "outcome_shift", "modifier", "sensitivity")
+"""The options that `simulate` lacks: they name an arm, or add to the primary analysis."""
+SIMULATED_IMPUTATIONS = 20
 MOST_BINS = 10
 MOST_GRID = 100
 MOST_MAP = 625
@@ -65,14 +68,13 @@ def _choose_all(values: Any, choices: Iterable[str], what: str) -> list[str]:
     return chosen
 
 
-def check_keywords(kind: type, keywords: Iterable[str]) -> None:
-    names = [each.name for each in fields(kind)]
+def check_keywords(names: Collection[str], keywords: Iterable[str]) -> None:
     for name in set(keywords) - set(names):
         raise InputError(f"There is no option {name!r}. {suggestion(name, names)}")
 
 
 def _from_keywords(kind: type, keywords: Mapping[str, Any]) -> Any:
-    check_keywords(kind, keywords)
+    check_keywords([each.name for each in fields(kind)], keywords)
     return kind(**{name: value for name, value in keywords.items() if value is not None})
 
 

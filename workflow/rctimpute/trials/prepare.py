@@ -19,7 +19,7 @@ from rctimpute.option_names import option
 from rctimpute.trials.coding import groups, value_checks, where
 from rctimpute.trials.coding import roles as coding
 from rctimpute.trials.coding.coded_column import Coded
-from rctimpute.trials.coding.load import load, named
+from rctimpute.trials.coding.load import Columns, load, named
 from rctimpute.trials.coding.numeric import cut
 from rctimpute.trials.coding.outcome import Response, attrition, read_outcome
 from rctimpute.trials.coding.visits import Schedule, by_participant
@@ -63,8 +63,9 @@ class Trial:
         return [term for term, column in columns if any(p.variable == ARM for p in column)]
 
 
-def prepare(data: Any, options: Options) -> Trial:
-    columns, schedule = by_participant(load(data, options), options)
+def prepare(data: Any, options: Options, loaded: Columns | None = None) -> Trial:
+    """Read a trial, unless its columns are `loaded` already, and give each column its role."""
+    columns, schedule = by_participant(loaded or load(data, options), options)
     coded, formula = columns.coded, options.formula
     names = {name: column.name for name, column in coded.items()}
     terms = formula.renamed(names)

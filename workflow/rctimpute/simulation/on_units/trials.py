@@ -1,5 +1,6 @@
 """A setting's trials on units: each is drawn from its own seed, and analyzed as a real one is."""
 
+from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -17,39 +18,32 @@ from rctimpute.methods.registry import METHODS
 from rctimpute.sampling import stream
 from rctimpute.simulation.blocks import BLOCK
 from rctimpute.simulation.costs import batch_size
-from rctimpute.simulation.estimands import Analyst
+from rctimpute.simulation.estimands import Analyst, model_on
 from rctimpute.simulation.laws import Design
 from rctimpute.simulation.on_units.population import Population
 from rctimpute.simulation.on_units.replication import Replication
 from rctimpute.simulation.population import describe
 from rctimpute.simulation.routes import Route
-from rctimpute.units import Units
+from rctimpute.units import UnitModel, Units
 
 
-class Trials:
+class AnalyzedTrials(ABC):
     """Replications are numbered from 0. Drawing one is as quick as reading it, so none is stored.
 
     `seeds` are the study's seed, and then the names that set this setting's draws apart.
     """
 
-    def __init__(self, design: Design, seeds: Sequence[Any], layout: Layout | None = None) -> None:
-        self.design, self.route = design, Route.of(design)
+    def __init__(
+        self, design: Design, seeds: Sequence[Any], model: UnitModel, imputer: str, batch: int
+    ) -> None:
+        self.design, self.model, self._imputer, self._batch_size = design, model, imputer, batch
         self.seed, *self.names = seeds
-        self.analyst, self.population = Analyst(design, layout), Population(design)
+        self.quantities = model.quantities  # that `estimates` are of
         self.failures = Counter[str]()  # the causes, with how many replications each befell
-        self._tables: dict[int, dict[Pattern, Ints]] = {}
 
-    def replication(self, index: int) -> Replication:
-        n = self.design["n"]
-        if self.route.drawn_as_units:
-            return self.population.draw(n, stream(self.seed, *self.names, "trial", index))
-        # These are the very tables that the setting would have if it were analyzed on counts.
-        block, place = divmod(index, BLOCK)
-        if block not in self._tables:
-            rng = stream(self.seed, *self.names, "data", block)
-            self._tables = {block: describe(self.design).draw(n, BLOCK, rng)}
-        full = {pattern: counts[..., place] for pattern, counts in self._tables[block].items()}
-        return Replication.from_counts(full, self.analyst.grid.covariates)
+    @abstractmethod
+    def units(self, index: int, before_deletion: bool = False) -> Units:
+        """One replication, as its analyst has it."""
 
     def estimates(
         self, method: str, options: Mapping[str, Any], replications: range
@@ -58,7 +52,7 @@ class Trials:
 
         A batch shares one random stream and is run whole, so the range changes no number.
         """
-        design, size = self.design, batch_size(self.design)
+        design, size = self.design, self._batch_size
         given = {key: design[key] for key in ("restriction", "imputations") if key in design}
         dropout = Dropout(design.get("dropout", "mar"), design.get("dropout_variance", "anchored"))
         run = Run(method, options=options, dropout=dropout, **given)
@@ -79,17 +73,14 @@ class Trials:
                 yield results[index].estimate(self._inference(run.method, posed[index].units))
             except MethodError as error:
                 self.failures[str(error)] += 1
-                yield Estimates.unknown(len(self.analyst.model.quantities))
+                yield Estimates.unknown(len(self.model.quantities))
 
     def _problem(self, index: int, method: str) -> Problem | MethodError:
-        trial = self.replication(index)
-        units = self.analyst.units(
-            trial.before_deletion() if METHODS[method].before_deletion else trial
-        )
+        units = self.units(index, METHODS[method].before_deletion)
         if fault := _why_refused(units):
             return MethodError(fault)
         robust = defaults.standard_errors(units, self.design.get("se")) == "robust"
-        return Problem(units, self.analyst.model_on(units), self.route.imputation_model, robust)
+        return Problem(units, model_on(self.model, units), self._imputer, robust)
 
     def _inference(self, method: str, units: Units) -> Inference:
         design, asked = self.design, self.design["interval"]
@@ -97,6 +88,33 @@ class Trials:
         interval = defaults.interval(method, units, se, None if asked == "auto" else asked)
         confidence = design.get("confidence", CONFIDENCE)
         return Inference(design["firth"], interval, design["degrees_of_freedom"], se, confidence)
+
+
+class Trials(AnalyzedTrials):
+    """Trials that are drawn from the laws of a design."""
+
+    def __init__(self, design: Design, seeds: Sequence[Any], layout: Layout | None = None) -> None:
+        self.route, self.analyst = Route.of(design), Analyst(design, layout)
+        model, imputer = self.analyst.model, self.route.imputation_model
+        super().__init__(design, seeds, model, imputer, batch_size(design))
+        self.population = Population(design)
+        self._tables: dict[int, dict[Pattern, Ints]] = {}
+
+    def replication(self, index: int) -> Replication:
+        n = self.design["n"]
+        if self.route.drawn_as_units:
+            return self.population.draw(n, stream(self.seed, *self.names, "trial", index))
+        # These are the very tables that the setting would have if it were analyzed on counts.
+        block, place = divmod(index, BLOCK)
+        if block not in self._tables:
+            rng = stream(self.seed, *self.names, "data", block)
+            self._tables = {block: describe(self.design).draw(n, BLOCK, rng)}
+        full = {pattern: counts[..., place] for pattern, counts in self._tables[block].items()}
+        return Replication.from_counts(full, self.analyst.grid.covariates)
+
+    def units(self, index: int, before_deletion: bool = False) -> Units:
+        trial = self.replication(index)
+        return self.analyst.units(trial.before_deletion() if before_deletion else trial)
 
 
 def _why_refused(units: Units) -> str | None:

@@ -13,7 +13,7 @@ from rctimpute.estimation.families.base import Canonical
 from rctimpute.estimation.intervals import Inference
 from rctimpute.sampling import stream
 from rctimpute.simulation import truth
-from rctimpute.simulation.estimands import Analyst, analysis_model
+from rctimpute.simulation.estimands import Analyst, analysis_model, model_on
 from rctimpute.simulation.laws import Design, allocation
 from rctimpute.simulation.on_units.population import Population
 from rctimpute.simulation.on_units.replication import Replication
@@ -85,7 +85,7 @@ def _fits_to_large_trials(analyst: Analyst) -> Iterator[np.ndarray]:
     population = Population(analyst.design)
     for number in range(LARGE_TRIALS):
         units = replace(analyst.units(_large_trial(population, number)), clusters=None)
-        fitted = on_units.estimate(Filled(units, analyst.model_on(units)), Inference())
+        fitted = on_units.estimate(Filled(units, model_on(analyst.model, units)), Inference())
         yield fitted.estimate[:, 0]
 
 

@@ -1,0 +1,321 @@
+"""`simulate`, and the object that it returns."""
+
+import math
+import multiprocessing
+import os
+import re
+import signal
+import sys
+import warnings
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from numbers import Integral, Real
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+import yaml
+from threadpoolctl import threadpool_limits
+from tqdm import tqdm
+
+from rctimpute.api import with_options
+from rctimpute.counts import Floats
+from rctimpute.errors import InputError, MethodError
+from rctimpute.files import write_text
+from rctimpute.option_names import option
+from rctimpute.pipeline.from_file import Source
+from rctimpute.pipeline.studies import POWER, Study, spell_out
+from rctimpute.render import formats
+from rctimpute.render.destination import check_destination, writing
+from rctimpute.render.pilot import Outlook
+from rctimpute.simulation.checks import MOST_UNITS
+from rctimpute.simulation.costs import BATCH
+from rctimpute.simulation.performance import replication_rows
+from rctimpute.simulation.pilot import PilotTrials
+from rctimpute.simulation.variables import EFFECT
+from rctimpute.trials.options import SIMULATED_IMPUTATIONS, Level, Options
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+REPLICATIONS = 500
+_Task = tuple[int, str, Mapping[str, Any], range]  # a setting, a method, its options, replications
+_Done = tuple[dict[str, Floats], Counter[str]]
+_settings: list[PilotTrials] = []  # in a worker process
+
+
+class Simulation:
+    """The results of `rctimpute.simulate`. Print it, or take it apart with the members below."""
+
+    def __init__(self, outlook: Outlook, request: "Request", failures: Sequence[str]) -> None:
+        self._outlook, self._file = outlook, request.file and request.file.absolute()
+        self.primary: str = outlook.primary
+        """The method that `analyze` makes primary for data like these."""
+        self.notes: list[str] = request.notes + [outlook.source]
+        """How the file was read."""
+        self.warnings: list[str] = [*request.source.trial.warnings, *outlook.warnings(), *failures]
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row per effect, size and method. Where the effect is 0, `power` is type I error."""
+        return self._outlook.measures.copy()
+
+    @property
+    def sample_sizes(self) -> pd.DataFrame:
+        """For each method, the participants that give the power, with a Monte Carlo interval."""
+        return self._outlook.needed.copy()
+
+    def plot(self) -> "Figure":
+        """The power curves."""
+        from rctimpute.render.pilot_report import power_figure  # matplotlib is slow to import
+
+        return power_figure(self._outlook)
+
+    def report(self, path: str | PathLike[str]) -> None:
+        """Write the report on this simulation, as a PDF."""
+        from rctimpute.render.pilot_report import write_report
+
+        out = Path(path).expanduser()
+        check_destination(out, "report()", [".pdf"], self._file)
+        with writing():
+            notice = write_report(self._outlook, out)
+        if notice:
+            warnings.warn(notice, stacklevel=2)
+
+    def __repr__(self) -> str:
+        cautions = (formats.wrap(f"Warning: {text}", "  ") for text in self.warnings)
+        return "\n".join([formats.wrap(self._outlook.source), "", self._outlook.text(), *cautions])
+
+
+class Request:
+    """What `simulate` is asked, as the entry of a study in the config. It reads the file."""
+
+    def __init__(
+        self,
+        data: Any,
+        effect: float,
+        n: int | Sequence[int] | None = None,
+        power: float = POWER,
+        allocation: float = 0.5,
+        replications: int = REPLICATIONS,
+        cores: int | None = None,
+        methods: Sequence[str] | None = None,
+        method_options: Mapping[str, Mapping[str, Any]] | None = None,
+        **keywords: Any,
+    ) -> None:
+        sizes = [] if n is None else np.ravel(np.array(n, dtype=object)).tolist()
+        _check_numbers(effect, sizes, power, allocation, replications, cores)
+        keywords = {key: value for key, value in keywords.items() if value is not None}
+        named = Options.from_keywords(
+            keywords | {"methods": methods, "method_options": method_options}
+        )
+        self.source, self.cores = Source(data, keywords), cores or _cores()
+        trial = self.source.trial
+        self.file, self.notes = trial.file, [*trial.response.notes, *trial.notes]
+        self.entry = {
+            "design": {
+                "pilot": {"file": str(self.file), **_plain(keywords), "seed": int(named.seed)},
+                "allocation": float(allocation),
+            },
+            "factors": {
+                "effect": {"none": {"effect": 0}, "stated": {"effect": float(effect)}},
+                "n": sorted({*map(int, sizes)}) or [min(self.source.pilot.enrolled, MOST_UNITS)],
+            },
+            "methods": list(named.methods if methods is not None else self.source.usual_methods),
+            "replications": int(replications),
+            "power": float(power),
+        } | ({"method_options": _plain(method_options)} if method_options else {})
+        self.study = self._spelt_out()
+        self.settings = [
+            self.source.trials(setting.design, [named.seed, *setting.seeded_by])
+            for setting in self.study.settings.values()
+        ]
+
+    def _spelt_out(self) -> Study:
+        factors: Any = self.entry["factors"]
+        levels = {"n": {str(n): {"n": n} for n in factors["n"]}}
+        return spell_out({"studies": {"own": self.entry | {"factors": factors | levels}}})["own"]
+
+    def write_config(self, path: Path) -> str:
+        """Write the study as a config file, and return the name that it has there."""
+        name = re.sub(r"[^A-Za-z0-9_-]+", "_", path.stem).lstrip("_-") or "own"
+        config = {"studies": {name: self.entry}}
+        with writing():
+            write_text(path, yaml.safe_dump(config, sort_keys=False, allow_unicode=True))
+        return name
+
+    def run(self) -> Simulation:
+        study, total = self.study, self.study.entry["replications"]
+        batches = [range(start, min(start + BATCH, total)) for start in range(0, total, BATCH)]
+        runs = [(place, name) for place in range(len(self.settings)) for name in study.methods]
+        options = study.entry.get("method_options", {})
+        tasks = [(at, name, options.get(name, {}), each) for each in batches for at, name in runs]
+        done, frames, causes = list(self._performed(tasks)), [], Counter[tuple[str, str]]()
+        for first, (place, method) in enumerate(runs):
+            own, design = done[first :: len(runs)], self.settings[place].design
+            truth = {EFFECT: design["effect"]}
+            rows = replication_rows([found for found, _ in own], truth, study.coefficients, total)
+            frames.append(rows.assign(effect=design["effect"], n=design["n"], method=method))
+            for _, failures in own:
+                causes.update({(method, cause): count for cause, count in failures.items()})
+        told = [f"{name} failed in {n:,} trials: {cause}" for (name, cause), n in causes.items()]
+        replications, asked = pd.concat(frames, ignore_index=True), study.power_analysis
+        if replications["estimate"].isna().all():
+            raise MethodError(" ".join([f"No trial gave an estimate. Raise {option('n')}.", *told]))
+        assert asked
+        return Simulation(self.source.outlook(replications, asked), self, told)
+
+    def _performed(self, tasks: list[_Task]) -> Iterator[_Done]:
+        """Each task's result, in order. Progress shows only in a terminal."""
+        layout, cores = "{percentage:3.0f}% {bar} {elapsed}, {remaining} to go", self.cores
+
+        def shown(results: Iterator[_Done]) -> Any:
+            return tqdm(results, None, len(tasks), False, bar_format=layout, disable=None, delay=1)
+
+        if cores == 1:
+            yield from shown(_perform(task, self.settings) for task in tasks)
+            return
+        # Forking, where it is safe, starts at once and needs no guard in the caller's script.
+        context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+        pool = ProcessPoolExecutor(min(cores, len(tasks)), context, _start, (self.settings,))
+        try:
+            yield from shown(pool.map(_perform, tasks))
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+
+def _start(settings: list[PilotTrials]) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent alone answers Ctrl-C.
+    _settings[:] = settings
+
+
+def _perform(task: _Task, settings: Sequence[PilotTrials] = _settings) -> _Done:
+    place, method, options, replications = task
+    trials = settings[place]
+    trials.failures = Counter()
+    with threadpool_limits(1, "blas"):
+        return trials.estimates(method, options, replications), trials.failures
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+
+
+def _plain(value: Any) -> Any:
+    """A keyword's value as YAML holds it."""
+    if isinstance(value, Mapping):
+        return {key: _plain(each) for key, each in value.items()}
+    return list(map(_plain, value)) if isinstance(value, list | tuple) else value
+
+
+def _check_numbers(
+    effect: Any, sizes: list[Any], power: Any, allocation: Any, replications: Any, cores: Any
+) -> None:
+    if not (isinstance(effect, Real) and math.isfinite(effect) and effect):
+        raise InputError(
+            f"{option('effect')} must be a number other than 0, which is always run too. A ratio "
+            f"is given as its logarithm, so a hazard ratio of 0.7 is {option('effect', -0.357)}."
+        )
+    for name, value, least, like in (
+        ("power", power, 0.5, 0.9),
+        ("allocation", allocation, 0, 0.5),
+    ):
+        if not (isinstance(value, Real) and value and least <= float(value) < 1):
+            raise InputError(
+                f"{option(name)} must be between {least} and 1, not {value!r}. "
+                f"{like:.0%} is {option(name, like)}."
+            )
+    for name, value, least, most in (
+        *(("n", size, 10, MOST_UNITS) for size in sizes),
+        ("replications", replications, 2, 100_000),
+        ("cores", 1 if cores is None else cores, 1, 1024),
+    ):
+        if not (isinstance(value, Integral) and least <= int(value) <= most):
+            raise InputError(
+                f"{option(name)} must be a whole number from {least} to {most:,}, not {value!r}."
+            )
+
+
+@with_options
+def simulate(
+    data: pd.DataFrame | str | PathLike[str] | Any,
+    model: str,
+    *,
+    treatment: str,
+    effect: float,
+    n: int | Sequence[int] | None = None,
+    power: float = POWER,
+    allocation: float = 0.5,
+    replications: int = REPLICATIONS,
+    cores: int | None = None,
+    sheet: str | None = None,
+    where: Sequence[str] | Mapping[str, Any] = (),
+    missing: Sequence[Level] = (),
+    missing_in: Mapping[str, Sequence[Level]] | None = None,
+    not_missing: Sequence[Level] = (),
+    blank: Mapping[str, Level] | None = None,
+    decimal: str | None = None,
+    event: Sequence[Level] | Level | None = None,
+    reference: Mapping[str, Level] | None = None,
+    bins: Mapping[str, int | Sequence[float]] | None = None,
+    family: str | None = None,
+    order: Sequence[Level] = (),
+    se: str | None = None,
+    cluster: str | None = None,
+    impute_outcome: bool = False,
+    auxiliary: Sequence[str] = (),
+    visits: Sequence[str] = (),
+    id: str | None = None,
+    visit: str | None = None,
+    dropout: Sequence[str] = ("mar",),
+    dropout_variance: str = "anchored",
+    methods: Sequence[str] | None = None,
+    restrictions: Sequence[str] = ("icin",),
+    imputation_model: str = "auto",
+    imputations: int = SIMULATED_IMPUTATIONS,
+    seed: int = 1,
+    method_options: Mapping[str, Mapping[str, Any]] | None = None,
+    confidence: float = 0.95,
+    firth: bool = False,
+    interval: str | None = None,
+    degrees_of_freedom: str = "barnard-rubin",
+    marginal: bool = False,
+) -> Simulation:
+    """Find each method's power, in trials that are drawn from a pilot study or from blinded data.
+
+    Args:
+        data: A data frame or the path of a file, which is read as `analyze` reads it.
+        model: The formula of the planned analysis, such as ``"y ~ x1 + x2 + t"``.
+        treatment: The arm's name in the model. Its column may be absent, and is never read.
+        effect: The true effect: a difference, or the logarithm of a ratio. 0 is always run too.
+        n: The numbers of participants to simulate. By default, as many as the data have.
+        power: The power to find the sample size for.
+        allocation: The share of participants who are treated.
+        replications: The number of trials for each size and effect.
+        cores: The number of processes, which changes no result. By default, one for each core.
+
+    Returns:
+        A `Simulation`. Print it for the tables, or call its `to_frame`, `plot` or `report`.
+
+    Raises:
+        InputError: The data are too few, or they, the model or an option cannot be used.
+        MethodError: None of the methods could be computed.
+
+    Example:
+        A made-up pilot without arms, in which a fifth of the ages are missing:
+
+        >>> import numpy as np, pandas as pd, rctimpute
+        >>> rng = np.random.default_rng(1)
+        >>> pilot = pd.DataFrame({"age": rng.normal(60, 10, 100)})
+        >>> pilot["score"] = pilot["age"] / 10 + rng.normal(size=100)
+        >>> pilot.loc[:19, "age"] = np.nan
+        >>> simulation = rctimpute.simulate(
+        ...     pilot, "score ~ arm + age", treatment="arm", effect=0.5, n=150,
+        ...     methods=["Indicator", "CCA"], replications=25, cores=1,
+        ... )
+        >>> simulation.primary
+        'Indicator'
+    """
+    return Request(**locals()).run()
