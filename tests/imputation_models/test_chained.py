@@ -154,7 +154,7 @@ def test_covariates_that_go_missing_together_are_imputed_and_named(pattern):
 
 @pytest.mark.parametrize("method", ["MI-R", "MI-NR", *ADVISED])
 def test_a_dense_table_gives_both_models_one_answer(method):
-    options = {"treatment": "arm", "methods": method, "restrictions": "icin", "imputations": 40}
+    options = {"treatment": "arm", "methods": method, "restrictions": "icin", "imputations": 200}
     saturated, chained = (
         by_term(
             rctimpute.analyze(

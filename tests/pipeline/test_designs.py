@@ -57,7 +57,8 @@ def run_jobs(plan, folder):
                 if estimate == "estimate":
                     source = folder / "imputed.npz"
                     script("impute")(plan.imputation("s", setting, method), generated[-1], source)
-                script(estimate)(spec, source, estimates[-1])
+                no_pilot = [[]] * (estimate != "estimate")
+                script(estimate)(spec, source, *no_pilot, estimates[-1])
     out = [folder / name for name in ("replications.parquet", "measures.parquet", "summary.csv")]
     script("aggregate")("s", plan.aggregation("s"), generated, estimates, *out)
     return pd.read_parquet(out[0]), pd.read_csv(out[2])

@@ -45,7 +45,6 @@ def changed(key, value):
         ("extensions.families.answer.says", "{cover}", "Did you mean 'covers'"),
         ("extensions.families.answer.values.full.where.method", "MI-X", "Did you mean"),
         ("trials.opt.event", True, "quotes"),
-        ("foos_gilardi.file", "nowhere.csv", "no file"),
     ],
 )
 def test_a_bad_value_is_refused_by_its_key(key, value, advice):

@@ -13,7 +13,7 @@ def test_a_run_ends_by_saying_where_things_are_and_a_second_has_nothing_to_do(bu
     assert "Results: manuscript/replication.pdf" in built.console
     assert "To get it: snakemake --cores 1 foos_gilardi" in built.console
     assert "Warning" not in built.console
-    assert "A single imputation" in pdf_text(built / "manuscript/trial_opt.pdf")
+    assert "single imputation from the outcome" in pdf_text(built / "manuscript/trial_opt.pdf")
     assert "Nothing to be done" in built.snakemake()
 
 
@@ -23,7 +23,7 @@ def test_the_columns_that_others_rely_on(built):
         f"{m},{m}_mcse" for m in ("bias", "mc_sd", "se", "coverage", "ci_length", "mse")
     )
     summary, audit = (pd.read_csv(built / f"results/{name}.csv") for name in ("summary", "audit"))
-    assert ",".join(summary) == f"{keys},{measures},n_used,n_failed"
+    assert ",".join(summary) == f"{keys},{measures},n_used,n_failed,true_value"
     assert ",".join(audit) == f"{keys},measure,published,rebuilt,tolerance,verdict,reason"
     assert (len(summary), len(audit)) == (2 * 6 * 2, 2 * 5 * 10)
     assert (summary["n_used"] + summary["n_failed"] == 40).all()

@@ -120,6 +120,10 @@ def test_an_absent_file_is_refused_although_its_results_are_there(project):
     (project / "data/a.csv").unlink()
     console = project.snakemake("trials", succeeds=False)
     assert "trials.a.file: there is no file data/a.csv, and no rule makes it" in console
+    with project.config() as config:
+        config["foos_gilardi"]["file"] = "nowhere.csv"
+    console = project.snakemake("foos_gilardi", succeeds=False)
+    assert "foos_gilardi.file: there is no file nowhere.csv" in console
 
 
 def importing(project, prefix):

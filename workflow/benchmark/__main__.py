@@ -76,7 +76,8 @@ def main() -> None:
     arguments = parser.parse_args()
     if arguments.against:
         with tempfile.TemporaryDirectory() as scratch:
-            revisions.side_by_side(arguments.against, Path(scratch))
+            compare = revisions.trials if arguments.trials else revisions.builds
+            compare(arguments.against, Path(scratch))
         return
     if arguments.trials:
         with tempfile.TemporaryDirectory() as scratch:

@@ -13,7 +13,8 @@ fit <- function(set) if (is_cox) coxph(as.formula(model), set) else glm(as.formu
 imputers <- list(
   mice = function() mice::complete(mice::mice(trial, m = 100, printFlag = FALSE), "all"),
   smcfcs = function() {
-    laws <- sapply(trial, function(x) if (!anyNA(x)) "" else if (is.factor(x)) "logreg" else "norm")
+    law <- function(x) if (!is.factor(x)) "norm" else if (nlevels(x) == 2) "logreg" else "mlogit"
+    laws <- sapply(trial, function(x) if (anyNA(x)) law(x) else "")
     smcfcs::smcfcs(trial, if (is_cox) "coxph" else "logistic", model, laws, m = 100)$impDatasets
   }
 )

@@ -15,7 +15,7 @@ import rctimpute
 from benchmark.runs import measure
 from rctimpute.files import ROOT
 
-_LONG = {"treatment": "t", "id": "id", "visit": "visit"}
+_LONG: dict[str, Any] = {"treatment": "t", "id": "id", "visit": "visit"}
 
 
 def _made_up(n: int, visits: int) -> pd.DataFrame:

@@ -47,6 +47,7 @@ class Sampling:
     # Where the analysis model's likelihood weighted the draws: the prior SD of its coefficients.
     prior_sd: float | None = None
     cluster_effects: bool = False  # whether the imputation models had them
+    long_tails: tuple[str, ...] = ()  # the covariates that were drawn on the log scale
 
 
 @dataclass(frozen=True)

@@ -48,8 +48,8 @@ class LogHandler(LogHandlerBase):
             case LogEvent.RUN_INFO:
                 self._total = told["stats"]["total"]
             case _ if not self._total or told.get("always_shown"):
-                text = self.format(record).splitlines()
-                self._say(cut(text, MOST_LINES, "the full log") if self._total else text)
+                lines = self.format(record).splitlines()
+                self._say(cut(lines, MOST_LINES, "the full log") if self._total else lines)
             case LogEvent.JOB_INFO:
                 self._names[told["jobid"]] = told["rule_msg"] or told["rule_name"]
                 self._describe(self._names[told["jobid"]])

@@ -131,3 +131,13 @@ def test_strata_rows_set_aside_and_the_negative_binomial():
     assert "Intervals are at 97.5%" in text
     text = " ".join(paragraphs("visits ~ arm", {"family": "negative-binomial"}))
     assert "the rate ratio for arm = Active, against Placebo, by negative binomial" in text
+
+
+def test_a_long_tail_is_named_only_where_it_was_followed():
+    data = gappy_trial()
+    data["crp"] = 2 ** ((data["age"] - data["age"].mean()) / 6 + data.index / 1000)
+    for method, followed in (("MI-RY", True), ("MI-NRY", False)):
+        found = rctimpute.analyze(
+            data, "score ~ arm + crp", treatment="arm", methods=method, imputations=4
+        )
+        assert ("drawing crp on the log scale" in " ".join(methods(found._findings))) == followed

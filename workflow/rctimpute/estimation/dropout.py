@@ -92,7 +92,7 @@ class Repeated:
 
     def _check(self, seen: Bools) -> None:
         together = 1.0 * seen.T @ seen
-        for visit in np.flatnonzero((self.reml.residual_variances() < 1e-8).any(axis=0)):
+        for visit in np.flatnonzero((self.reml.residual_variances() < 1e-8).any(axis=0)).tolist():
             raise MethodError(
                 f"the model fits the {plural(int(together[visit, visit]), 'outcome')} at visit "
                 f"{self.labels[visit]!r} exactly, so their variance cannot be estimated. Leave "
@@ -108,7 +108,7 @@ class Repeated:
     def _why_singular(self, seen: Bools) -> str:
         """Names the visits of the combination whose variance was running to 0."""
         direction = np.abs(np.linalg.eigh(self.reml.tried[0])[1][:, 0])
-        visits = np.flatnonzero(direction > direction.max() / 10)
+        visits = np.flatnonzero(direction > direction.max() / 10).tolist()
         having = int(seen[:, visits].all(axis=1).sum())
         return (
             "the covariance between visits cannot be estimated: REML did not converge, because one "
@@ -166,7 +166,7 @@ class Repeated:
         sets, moving = len(self.design), len(ASSUMPTIONS)
         imputed = arms[..., None] & ~self.sums.seen[self.pattern][:, None]
         imputed = np.broadcast_to(imputed, (sets, *imputed.shape))
-        own = np.concatenate([self._mapped(self._maps(self.point)), imputed], axis=2)
+        own: Floats = np.concatenate([self._mapped(self._maps(self.point)), imputed], axis=2)
         totals = np.einsum("snc,snpv->scpv", self.design, own, optimize=True)
         parts = _least_squares(self.reml, totals, contrasts)
         changes, fixed = np.empty((2, len(units), *parts.shape[1:]))

@@ -180,7 +180,7 @@ class Reml:
         it leaves is smaller than itself by a factor of the order of the participants."""
         if (self.sizes[..., 0, 0] @ self.sums.seen).min() >= _LARGE:
             _, score, information = self._derivatives(self.at(start), 1 / 2)
-            step = np.linalg.solve(information, score[..., None])[..., 0]
+            step = np.linalg.solve(information, score[..., None])[..., 0].astype(float)
             squared_length = (step * score).sum(axis=1)  # in standard errors
             if ((squared_length >= 0) & (squared_length < 2)).all():
                 return self.at(start + self._matrices(step))
@@ -231,7 +231,7 @@ class Reml:
     def draw(self, point: Point, rng: np.random.Generator) -> Point:
         """Parameters from the posterior: the covariance by the normal approximation to its matrix
         logarithm, which keeps it positive definite, and then the coefficients exactly."""
-        spread = np.linalg.inv(self._derivatives(point, 1 / 2)[2])
+        spread = np.linalg.inv(self._derivatives(point, 1 / 2)[2]).astype(float)
         step = self._matrices(_normal(spread, rng))
         root = np.linalg.cholesky(point.covariance)
         whiten = np.linalg.inv(root)

@@ -60,7 +60,8 @@ def run(
     drawn = {variable: by_trial(kept.pop(variable), variable) for variable in lacking}
     odds = by_trial(chances, trials.outcome) if trials.outcome else None
     prior_sd = sampler.scheme.prior_sd if sampler.weighting else None
-    sampling = Sampling(roster.chains, burn_in, thin, prior_sd, trials.clusters is not None)
+    clustered = trials.clusters is not None
+    sampling = Sampling(roster.chains, burn_in, thin, prior_sd, clustered, trials.long_tails)
     return [
         Filled(
             units,

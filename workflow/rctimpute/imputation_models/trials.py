@@ -87,7 +87,8 @@ class Trials:
         self.family = FAMILIES[first.outcome.family]
         self.roster = roster = Roster([len(each) for each in units], chains)
         self.arm = Coded(roster, [each.arm for each in units])
-        self.covariates = [self._covariate(i, weighted) for i in range(len(first.covariates))]
+        self.long_tails = tuple(x.name for x in first.covariates if weighted and has_long_tail(x))
+        self.covariates = [self._covariate(index) for index in range(len(first.covariates))]
         self.outcome = self._outcome() if first.outcome.missing.any() else None
         self.auxiliaries: list[Variable] = []
         for index, scale in enumerate(_auxiliary_scales(first)):
@@ -109,11 +110,11 @@ class Trials:
         )
         self.of_the_cluster = [v for v, c in pairs if is_of_the_cluster(c, first.clusters)]
 
-    def _covariate(self, index: int, weighted: bool) -> Coded:
+    def _covariate(self, index: int) -> Coded:
         """A number predicts the others in each form that the analysis model gives it."""
         columns = [each.covariates[index] for each in self.units]
         forms = [[piece.lookup for piece in model.pieces_of(index)] for model in self.models]
-        if weighted and has_long_tail(columns[0]):
+        if columns[0].name in self.long_tails:
             forms = [[log_scale(column), *own] for column, own in zip(columns, forms, strict=True)]
             return Coded(self.roster, columns, forms, analyzed_form=1)
         return Coded(self.roster, columns, forms)

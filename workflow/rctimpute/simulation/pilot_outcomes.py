@@ -106,7 +106,8 @@ class _Regression:
         """Over each cluster's rows that have an outcome."""
         if self.copies.clusters is None:
             return values
-        return np.bincount(np.unique(self.copies.clusters[self.seen], False, True)[1], values)
+        clusters = np.unique(self.copies.clusters[self.seen], return_inverse=True)[1]
+        return np.bincount(clusters, values).astype(float)
 
     def by_likelihood(self, family_name: str) -> tuple[Floats, Floats, Floats]:
         """Every row's shrunk predictor; and the residuals and weights of those with an outcome."""

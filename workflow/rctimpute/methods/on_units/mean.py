@@ -53,8 +53,8 @@ def _means(table: Floats, column: Column, given: Floats, stratum: Ints) -> Float
         known = given[having]
         if not len(known) or np.linalg.matrix_rank(known) < np.linalg.matrix_rank(given[own]):
             raise MethodError(
-                f"{column.name!r} is never observed in one of the strata. "
-                "Use a method with fewer strata."
+                f"{column.name!r} is never observed in one of the groups within which this method "
+                "takes its mean. Mean-R takes one mean for everybody."
             )
         means[lacking] = given[lacking] @ np.linalg.lstsq(known, table[column.codes[having]])[0]
     return means[column.missing]

@@ -70,8 +70,8 @@ def _means(axes: Axes, findings: Findings, letters: Lettering) -> None:
     for arm, (label, colour) in enumerate(zip(arms, cycle(("0.35", *_COLOURS)))):
         places = _dodged(len(visits["labels"]), arm, len(arms))
         name = fitted(letters.legible(label), _KEY - 0.6, 1) if arm < 8 else None
-        look = {"fmt": "o", "color": colour, "ms": 3.5, "elinewidth": 0.8, "label": name}
-        axes.errorbar(places, visits["means"][arm], margins[arm], **look)
+        means, margin = visits["means"][arm], margins[arm]
+        axes.errorbar(places, means, margin, fmt="o", c=colour, ms=3.5, elinewidth=0.8, label=name)
         if visits["fitted"]:
             axes.plot(places, visits["fitted"][arm], color=colour)
     axes.plot([], [], "o", color="black", mfc="white", ms=3.5, label="Points: as observed")
@@ -86,13 +86,15 @@ def _effects(axes: Axes, findings: Findings, effect: Effect) -> None:
     axes.axhline(0, **style.REFERENCE)
     for index, (name, colour) in enumerate(zip(names, _COLOURS, strict=False)):
         own = rows[rows["dropout"] == name].set_index("visit").reindex(labels)
-        look = {"fmt": "s", "color": colour, "ms": 3.5, "elinewidth": 1}
         axes.errorbar(
             _dodged(len(labels), index, len(names)),
             own["estimate"],
             own["ci_high"] - own["estimate"],
             label=capital(ASSUMPTIONS[name]),
-            **look,
+            fmt="s",
+            color=colour,
+            ms=3.5,
+            elinewidth=1,
         )
     axes.set_ylabel(fitted(f"{capital(effect.measure)} ({effect.ci})", _HEIGHT + 0.2))
 

@@ -266,7 +266,13 @@ def _fitted(findings: Findings, summary: Summary, run: Run) -> str:
                 f"augmentation, under normal priors with SD {prior_sd:g} on its coefficients"
             )
         weights = f"with draws weighted by {likelihood} likelihood"
-        return f"{where}, {weights}, after Bartlett et al. 2015"
+        tails = run["sampling"]["long_tails"]
+        scale = (
+            f", drawing {listed(tails)} on the log scale, past the largest value seen"
+            if tails
+            else ""
+        )
+        return f"{where}, {weights}, after Bartlett et al. 2015{scale}"
     if run["strata"] != "arm-outcome":
         return f"{_WITHIN[run['strata']]}, without the outcome"
     if FAMILIES[findings.family].holds == "times":
