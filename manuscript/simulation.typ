@@ -20,7 +20,7 @@
 
 #block(fill: rgb("#0072B2").lighten(92%), inset: 9pt, width: 100%, data.verdict)
 #data.source
-#for warning in data.warnings [- #warning]
+#for warning in data.warnings [- *Warning.* #warning]
 
 #show-figure("Figure 1", "power")[
   Power by sample size. Points are the shares of simulated trials that were significant, with 95%

@@ -79,3 +79,32 @@ def test_a_row_whose_assumptions_fail_is_not_judged_and_the_primary_one_must_be_
     assert judged(plan, hold_for=())["meets_bar"].isna().all()
     with pytest.raises(InputError, match="Indicator is primary for t. Add it"):
         judged(plan, "CCA")
+
+
+@pytest.mark.parametrize(
+    ("design", "method", "replications"),
+    [
+        ("A", "Indicator", 400),
+        ("B", "Indicator", 400),
+        ("C", "MI-NRY", 200),
+        ("C2", "MI-NRY", 100),
+        ("D", "MI-RY", 50),
+        ("E", "MI-NRY", 300),
+        ("F", "Indicator", 300),
+        ("G", "MI-NRY", 50),
+        ("H", "MI-NRY", 15),
+        ("I", "MI-NRY", 400),
+        ("J", "Indicator", 300),
+    ],
+)
+def test_the_primary_row_is_the_one_that_covers(plan, design, method, replications):
+    """A first look, within three Monte Carlo errors. `snakemake validation` is the proof."""
+    name = f"validation-{design}"
+    (term,) = plan.studies[name].coefficients.values()
+    assert validation.usual_choices(trials_of(plan, name))[term][0].primary[0] == method
+    runs = plan.simulate(name, methods=[method], replications=replications)
+    error = runs["estimate"] - runs["true_value"]
+    assert error.notna().all()
+    assert abs(error.mean()) < 3 * error.sem()
+    covered = runs["true_value"].between(runs["ci_low"], runs["ci_high"])
+    assert covered.mean() > 0.95 - 3 * np.sqrt(0.95 * 0.05 / replications)

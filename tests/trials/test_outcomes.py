@@ -154,3 +154,12 @@ def test_completed_data_hold_the_imputed_outcomes():
     found = analyze_family(data, "continuous", "t", methods="MI-NRY", impute_outcome=True)
     means = found.completed().query("`.imp` > 0").groupby("t")["y"].mean()
     assert means[1] - means[0] == pytest.approx(by_term(found).loc["t", "estimate"])
+
+
+@pytest.mark.parametrize(
+    ("n", "size", "warned"), [(60, 0.3, True), (60, 50, False), (200, 0.3, False)]
+)
+def test_few_counts_that_vary_much_get_a_warning(n, size, warned):
+    y = np.random.default_rng(1).negative_binomial(size, size / (size + 3), n)
+    found = analyze(pd.DataFrame({"t": np.arange(n) % 2, "y": y}), "y ~ t", family="count")
+    assert any("vary far more" in text for text in found.warnings) == warned

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from support.manual import commands
 from support.programs import require, unavailable
 from support.project import SUMMARY, TABLE, Project
 from support.stand_ins import calls, stand_ins
@@ -15,11 +16,12 @@ from support.stand_ins import calls, stand_ins
 pytestmark = [pytest.mark.xdist_group("cluster"), pytest.mark.slow]
 TWO_SETTINGS = {"association": ["high", "low"], "methods": ["MI-RY", "CCA"]}
 QUICKLY = "--seconds-between-status-checks 1 --latency-wait 5"
-GENERIC = f"snakemake {SUMMARY} {TABLE} --profile workflow/profiles/generic {QUICKLY}"
-SLURM = (
-    f"snakemake {SUMMARY} {TABLE} --profile workflow/profiles/slurm {QUICKLY} "
-    "--slurm-status-command squeue --slurm-init-seconds-before-status-checks 1"
+# The manual's commands, for two targets. Each test gives resources in place of the placeholders.
+SLURM, GENERIC = (
+    line.replace("./run snakemake", f"snakemake {SUMMARY} {TABLE} {QUICKLY}")
+    for line in commands("docs/clusters.md")
 )
+SLURM += " --slurm-status-command squeue --slurm-init-seconds-before-status-checks 1"
 PROGRAMS = {
     "slurm": ("munged", "slurmctld", "slurmd", "sbatch"),
     "sge": ("qconf", "/usr/lib/gridengine/sge_qmaster", "/usr/lib/gridengine/sge_execd"),
@@ -158,5 +160,7 @@ def test_a_retry_gets_more_memory_and_time_on_the_same_account(pbs, tmp_path):
 
 
 def test_a_scheduler_that_is_not_named_stops_the_run_with_the_remedy_last(pbs, project):
-    console = project.run(*f"{GENERIC} --retries 0".split(), succeeds=False, PATH=pbs)
+    console = project.run(
+        *f"{GENERIC} --retries 0 --default-resources".split(), succeeds=False, PATH=pbs
+    )
     assert console.splitlines()[-1].startswith("Name the scheduler")

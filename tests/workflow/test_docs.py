@@ -1,42 +1,72 @@
 """The pages that teach are run as they stand."""
 
 import re
+import shlex
 
 import pandas as pd
 import pytest
 
+from benchmark import __main__ as benchmark
 from rctimpute.cli import build_parser
 from rctimpute.cli.init import initialize
 from rctimpute.files import ROOT
 from rctimpute.pipeline.schema import config_schema
-from support.project import Project
+from support import manual
+from support.project import SUMMARY, Project
+from support.trials import shipped_config
 
-BLOCK = re.compile(r"^```(\w+)(?: (file|entry)=(\S+))?\n(.*?)^```", re.MULTILINE | re.DOTALL)
+PAGES = ["README.md", *(f"docs/{page.name}" for page in (ROOT / "docs").glob("*.md"))]
+EXAMPLES = {
+    "README.md": r"Results: manuscript/repl.*Primary\nMI-RY.*Jump to reference.*primary method is",
+    "docs/trials.md": "Interaction",
+    "docs/visits.md": "week12.*Jump to reference.*Week 12",
+    "docs/simulate.md": "than complete.*n_low.*Results: manuscript/simulation_mine.pdf",
+    "docs/exhibits.md": r"(\d+) of \1 jobs done",
+    "docs/report.md": "manuscript/trial_opt.pdf",
+}
 
 
 def follow(page, folder, start="", end=None):
-    """Returns the project, and the output of each block that is a command."""
     initialize(folder)
-    project, outputs = Project(folder), []
-    (project / "run").write_text('#!/bin/sh\nPYTHONPATH=workflow exec "$@"\n')  # no new .venv
-    whole = (ROOT / "docs" / page).read_text("utf-8")
-    for language, kind, name, text in BLOCK.findall(
-        whole[whole.index(start) : end and whole.index(end)]
-    ):
-        if kind == "file":
-            (project / name).parent.mkdir(exist_ok=True)
-            (project / name).write_text(text)
-        elif kind == "entry":
-            (project / name).write_text(
-                (project / name).read_text().removesuffix("}\n") + text + "}\n"
-            )
-        elif language != "text":
-            outputs.append(
-                project.run(
-                    "./run", *{"sh": ("sh", "-ec"), "python": ("python", "-c")}[language], text
-                )
-            )
-    return project, outputs
+    return (project := Project(folder)), manual.follow(f"docs/{page}", project, start, end)
+
+
+def test_every_page_with_a_command_is_run():
+    """The first three are followed below, and the rest by tests of their own subjects."""
+    others = ("tutorial", "running", "extending", "files", "clusters", "performance")
+    teaching = {page for page in PAGES if manual.commands(page)}
+    assert teaching == {*EXAMPLES, *(f"docs/{name}.md" for name in others)}
+    assert "./run pytest\n" in (ROOT / ".ci/run").read_text("utf-8")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("page", EXAMPLES)
+def test_the_examples_of_a_page(page, tmp_path):
+    project = manual.with_users_files(Project.small(tmp_path / "p"))
+    if page == "docs/report.md":
+        with project.config() as config:
+            config["trials"] = shipped_config()["trials"]
+    assert re.search(EXAMPLES[page], "".join(manual.follow(page, project)), re.DOTALL)
+
+
+@pytest.mark.slow
+def test_the_commands_for_an_interruption(tmp_path):
+    project = Project.small(tmp_path / "p")
+    (project / ".snakemake/locks").mkdir(parents=True)
+    (project / ".snakemake/locks/0.output.lock").write_text(f"{SUMMARY}\n")
+    assert "cannot be locked" in project.snakemake(succeeds=False)
+    manual.follow("docs/running.md", project, end="## Your own settings")
+    assert (project / SUMMARY).exists()
+
+
+@pytest.mark.slow
+def test_the_benchmark(tmp_path):
+    """Its first command is run on a small study. The others take many minutes, or need R."""
+    project = Project.small(tmp_path / "p", methods=["CCA"])
+    first, *others = (shlex.split(x, comments=True) for x in manual.commands("docs/performance.md"))
+    printed = project.run(*first[1:], PYTHONPATH="workflow")
+    assert re.search(r"times less CPU.*CCA +-?0\.0 +0\.0 +1\.0", printed, re.DOTALL)
+    assert all(benchmark.parser().parse_args(command[4:]) for command in others)
 
 
 @pytest.mark.slow
@@ -92,8 +122,9 @@ def test_a_study_from_scratch_and_a_method_on_units(tmp_path):
 
 
 def test_every_flag_and_config_key_is_documented(capsys):
-    with pytest.raises(SystemExit):
-        build_parser().parse_args(["analyze", "--help"])
+    for command in ("analyze", "simulate"):
+        with pytest.raises(SystemExit):
+            build_parser().parse_args([command, "--help"])
     flags = set(re.findall(r"^  (--[a-z-]+)", capsys.readouterr().out, re.MULTILINE))
     schema = config_schema()
     parts = schema["$defs"]
@@ -101,7 +132,7 @@ def test_every_flag_and_config_key_is_documented(capsys):
     keys = {f"`{key}`" for entry in entries for key in entry["properties"]}
     pages = "".join(
         (ROOT / "docs" / name).read_text("utf-8")
-        for name in ("trials.md", "files.md", "configuration.md")
+        for name in ("trials.md", "files.md", "visits.md", "simulate.md", "configuration.md")
     )
     assert len(flags) > 20
     assert {name for name in flags | keys if name not in pages} == set()

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import yaml
 
-from benchmark import baseline, revisions, trials
+from benchmark import baseline, revisions, trials, visits
 from benchmark.runs import Cost, full_run, simulation_memory, snakemake
 from rctimpute.files import ROOT
 from rctimpute.pipeline.plan import Plan
@@ -67,37 +67,45 @@ def scaling(scratch: Path, plan: Plan, usual: Cost) -> None:
         print(f"Largest simulation job, with {size:,} replications in one: {peak:.0f} MB")
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--scaling", action="store_true", help="also vary n and the replications")
-    parser.add_argument("--sample", type=int, default=5, help="data sets per setting (baseline)")
-    parser.add_argument("--trials", action="store_true", help="time the analysis of trials instead")
-    parser.add_argument("--against", metavar="REVISION", help="compare with a git revision instead")
-    arguments = parser.parse_args()
-    if arguments.against:
-        with tempfile.TemporaryDirectory() as scratch:
-            compare = revisions.trials if arguments.trials else revisions.builds
-            compare(arguments.against, Path(scratch))
-        return
-    if arguments.trials:
-        with tempfile.TemporaryDirectory() as scratch:
-            trials.against_r(Path(scratch))
-            trials.whole_commands(Path(scratch))
-        return
+def against_baseline(scratch: Path, sample: int, scaled: bool) -> None:
     plan = Plan(yaml.safe_load((ROOT / "config.yaml").read_text(encoding="utf-8")))
-    with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch, "usual")
-        usual = full_run(folder, {"seed": plan.seed})
-        print(f"snakemake --cores 8, on {os.cpu_count()} cores: {usual}", flush=True)
-        each, results = run_baseline(folder, plan, arguments.sample)
-        whole = each * plan.replications * len(plan.studies["paper"].settings)
-        print(
-            f"Baseline: {each:.3f} s of CPU per data set, so {whole:,.0f} s for the paper's study"
-        )
-        print(f"The full run needs {whole / usual.cpu:.1f} times less CPU")
-        print(second_opinion(folder, results).round(3).to_string(), flush=True)
-        if arguments.scaling:
-            scaling(Path(scratch), plan, usual)
+    folder = scratch / "usual"
+    usual = full_run(folder, {"seed": plan.seed})
+    print(f"snakemake --cores 8, on {os.cpu_count()} cores: {usual}", flush=True)
+    each, results = run_baseline(folder, plan, sample)
+    whole = each * plan.replications * len(plan.studies["paper"].settings)
+    print(f"Baseline: {each:.3f} s of CPU per data set, so {whole:,.0f} s for the paper's study")
+    print(f"The full run needs {whole / usual.cpu:.1f} times less CPU")
+    print(second_opinion(folder, results).round(3).to_string(), flush=True)
+    if scaled:
+        scaling(scratch, plan, usual)
+
+
+def parser() -> argparse.ArgumentParser:
+    made = argparse.ArgumentParser(description=__doc__)
+    made.add_argument("--scaling", action="store_true", help="also vary n and the replications")
+    made.add_argument("--sample", type=int, default=5, help="data sets per setting (baseline)")
+    made.add_argument("--trials", action="store_true", help="time the analysis of trials instead")
+    made.add_argument("--visits", action="store_true", help="time repeated outcomes instead")
+    made.add_argument("--against", metavar="REVISION", help="compare with a git revision instead")
+    return made
+
+
+def main() -> None:
+    arguments = parser().parse_args()
+    with tempfile.TemporaryDirectory() as name:
+        scratch = Path(name)
+        if arguments.against:
+            compare = revisions.trials if arguments.trials else revisions.builds
+            compare(arguments.against, scratch)
+        elif arguments.trials:
+            trials.against_r(scratch)
+            trials.whole_commands(scratch)
+        elif arguments.visits:
+            visits.against_mmrm(scratch)
+            visits.large_trial(scratch)
+        else:
+            against_baseline(scratch, arguments.sample, arguments.scaling)
 
 
 if __name__ == "__main__":

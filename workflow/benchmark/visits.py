@@ -1,9 +1,8 @@
-"""Repeated outcomes, against R's mmrm: ./run python -m benchmark.visits [RSCRIPT]"""
+"""Repeated outcomes, against R's mmrm."""
 
 import shutil
 import subprocess
 import sys
-import tempfile
 import time
 from pathlib import Path
 from typing import Any
@@ -43,14 +42,14 @@ def _timed(data: pd.DataFrame, **options: Any) -> tuple[float, pd.Series]:
     return (time.process_time() - started) / 20, rows[rows["role"] == "primary"].iloc[0]
 
 
-def against_mmrm(folder: Path, rscript: str = "Rscript") -> None:
+def against_mmrm(folder: Path) -> None:
     data = _made_up(172, 4)
     (one, row), (jackknife, _) = _timed(data), _timed(data, dropout="j2r")
     print(f"One MMRM: {one:.3f} s of CPU, giving {row['estimate']:.5f} ({row['se']:.5f})")
     print(f"j2r with the jackknife: {jackknife:.3f} s", flush=True)
     data.to_csv(folder / "for_r.csv", index=False)
-    command = [rscript, str(Path(__file__).with_name("mmrm.R")), str(folder / "for_r.csv")]
-    printed = shutil.which(rscript) and subprocess.check_output(command, text=True)
+    command = ["Rscript", str(Path(__file__).with_name("mmrm.R")), str(folder / "for_r.csv")]
+    printed = shutil.which("Rscript") and subprocess.check_output(command, text=True)
     if not printed:
         print("mmrm is not installed. conda-forge has it as r-mmrm.")
         return
@@ -71,9 +70,3 @@ def large_trial(folder: Path) -> None:
         arguments = ["analyze", str(folder / "large.csv"), model, f"--dropout={dropout}", *flags]
         cost = measure([sys.executable, "-m", "rctimpute", *arguments], ROOT)
         print(f"2,000 participants at ten visits, every row under {label}: {cost}", flush=True)
-
-
-if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch:
-        against_mmrm(Path(scratch), *sys.argv[1:])
-        large_trial(Path(scratch))

@@ -160,7 +160,7 @@ def test_the_command_in_the_docs_takes_an_adam_file_to_a_result(tmp_path, monkey
     pyreadstat.write_xport(adtte, tmp_path / "adtte.xpt")
     monkeypatch.chdir(tmp_path)
     page = (ROOT / "docs/files.md").read_text(encoding="utf-8")
-    command = re.search(r"^rctimpute (analyze adtte\.xpt.*?)\n```", page, re.S | re.M)[1]
+    command = re.search(r"^./run rctimpute (analyze adtte\.xpt.*?)\n```", page, re.S | re.M)[1]
     assert main([*shlex.split(command.replace("\\\n", "")), "--format", "csv"]) == 0
     (tmp_path / "out.csv").write_text(capsys.readouterr().out, encoding="utf-8")
     rows = adtte.query("PARAMCD == 'OS' and ITTFL == 'Y'")

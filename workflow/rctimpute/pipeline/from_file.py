@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from rctimpute import RELEASE
+from rctimpute import __version__
 from rctimpute.pipeline.job import Spec
 from rctimpute.pipeline.validation import pilot_options
 from rctimpute.render.pilot import Outlook
@@ -89,6 +89,6 @@ class Source:
             dropout=options.dropout[0],
             title=self.entry.get("title", ""),
             file=trial.file.name if trial.file else "",
-            made_by=f"rctimpute {RELEASE}, seed {options.seed}",
+            made_by=f"rctimpute {__version__}, seed {options.seed}",
             doubts=len(trial.warnings),
         )

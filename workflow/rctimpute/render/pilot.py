@@ -138,6 +138,8 @@ class Outlook:
                 f"That is {_size(abs(gain))} {'fewer' if gain >= 0 else 'more'} than complete "
                 f"cases need (a saving of {_size(least)} to {_size(most)})."
             )
+        elif not self.pilot.units.incomplete and len(self.names) == 1:
+            found.append("No covariate is missing, so there is nothing to gain by imputing one.")
         factor = math.exp(1.96 * self.pilot.law.relative_error)
         low, high = (_size(float(f"{ours[0] * each:.2g}")) for each in (1 / factor, factor))
         return [
@@ -186,6 +188,9 @@ class Outlook:
         text += (
             ", with standard errors that allow for the clusters." if self.pilot.clusters else "."
         )
+        if units.visits:
+            main = units.visits.labels[units.visits.main]
+            text += f" The visits are {listed(units.visits.labels)}, and {main} is the main one."
         if units.incomplete or METHODS[method].multiple:
             what = "baseline covariates" if units.incomplete else "outcomes"
             text += f" Missing {what} will be handled by {_HANDLED.get(method, method)}."

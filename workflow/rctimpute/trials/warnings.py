@@ -15,7 +15,7 @@ from rctimpute.trials.findings import TILTED, Run
 from rctimpute.trials.fit import Runner
 from rctimpute.units import Units
 
-THIN = 10
+THIN, FEW_COUNTS = 10, 50
 MOST_R_HAT, LEAST_ESS = 1.05, 100
 _WITHIN = {"none": "", "arm": " in their arm", "arm-outcome": " with their arm and outcome"}
 
@@ -28,6 +28,11 @@ def on_the_data(runner: Runner, runs: Sequence[Run]) -> Iterator[str]:
         yield (
             "Robust standard errors are too small for a level with no events, even with Firth's "
             "penalty. If there is one, do not rely on its interval."
+        )
+    if runner.family.log_linear and _few_wild_counts(units):
+        yield (
+            f"The counts vary far more than Poisson's, and an arm has under {FEW_COUNTS} of them. "
+            "In such trials, a 95% interval covers only 92 to 94% of the time."
         )
     if runner.nothing_missing:
         yield "No covariate has a missing value, so every method gives the same fit."
@@ -58,6 +63,14 @@ def on_the_data(runner: Runner, runs: Sequence[Run]) -> Iterator[str]:
             f"one depends on the other being missing ({', '.join(pairs[:4])}{more}). "
             "It is taken not to, as under MAR."
         )
+
+
+def _few_wild_counts(units: Units) -> bool:
+    """Whether an arm is small, and the variance within arms exceeds the mean by its square."""
+    seen = ~units.outcome.missing
+    by_arm = pd.Series(units.outcome.values[seen]).groupby(units.arm.codes[seen])
+    excess = (by_arm.var() - by_arm.mean()).sum()
+    return bool(by_arm.size().min() < FEW_COUNTS and excess > (by_arm.mean() ** 2).sum())
 
 
 def _thin(runner: Runner, used: Sequence[Any]) -> Iterator[str]:
