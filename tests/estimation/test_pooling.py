@@ -1,6 +1,8 @@
 import numpy as np
+import pandas as pd
 import pytest
 
+import rctimpute
 from rctimpute.estimation.diagnostics import convergence
 from rctimpute.estimation.pooling import pool
 
@@ -35,3 +37,18 @@ def test_effective_sample_size_of_an_autoregression():
     assert r_hat < 1.01
     assert ess == pytest.approx(draws.size * 0.2 / 1.8, rel=0.1)
     assert convergence(draws + [0, 0, 0, 3])[0] > 1.2
+
+
+def test_a_pooled_robust_interval_has_about_bell_and_mccaffreys_degrees_of_freedom():
+    """One value of a useless covariate is missing, so the imputations hardly differ."""
+    rng = np.random.default_rng(1)
+    t, x, (z, y) = np.arange(300) % 2, rng.lognormal(size=300), rng.normal(size=(2, 300))
+    data = pd.DataFrame({"t": t, "x": x, "z": np.r_[np.nan, z[1:]], "y": y})
+    found = rctimpute.analyze(data, "y ~ t * x + z", treatment="t", methods="MI-NRY").to_frame()
+    design = np.column_stack([np.ones(300), t, x, z, t * x])
+    residual_maker = np.eye(300) - design @ np.linalg.pinv(design)
+    spread = residual_maker * np.linalg.pinv(design)[-1] / np.sqrt(np.diag(residual_maker))
+    values = np.linalg.eigvalsh(spread.T @ spread)
+    exact = values.sum() ** 2 / (values**2).sum()
+    assert exact < 30
+    assert found.query("term == 't:x'")["df"].iloc[0] == pytest.approx(exact, rel=0.2)

@@ -271,7 +271,7 @@ validation:
     assumptions: *before_randomization
   T:
     title: Ten covariates, each 10% missing
-    design:
+    design: &wide
       <<: *linear
       n: 300
       unmeasured: {health: *normal}
@@ -284,6 +284,18 @@ validation:
       model: y ~ t + x1 + x2 + x3 + x4 + x5 + x6 + x7 + x8 + x9 + x10
     methods: [Indicator, CCA]
     assumptions: *all_at_random
+  T2:
+    title: The same ten, and an odds ratio
+    design: {<<: *wide, family: binary}
+    methods: [MI-RY, CCA]
+    assumptions: *conditional
+  T3:
+    title: The same ten; the treated leave by one
+    design: {<<: *wide, missing_outcomes: {log_odds: {Intercept: -1.7, "t:x1": 1}}}
+    methods: [MI-NRY]
+    assumptions:
+      hold_for: [MI-NRY]
+      because: The covariates are missing completely at random, and given x1 and the arm, so is y.
   U:
     title: A wrong model; allocation 2:1
     design:

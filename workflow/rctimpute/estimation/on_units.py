@@ -84,5 +84,9 @@ def _quantities(
         corrected = np.isfinite(small) | robust | family.robust
         chosen = whitened[:, first_robust:]
         variances[:, first_robust:] = sandwich.by_unit(fit, chosen, direct, corrected)
+        # A single fit keeps the df that other software gives it.
+        if robust and sets.filled.imputations > 1 and isinstance(family, Canonical):
+            usual = np.where(np.isinf(df), units - sets.columns, df)[:, :terms]
+            df[:, :terms] = np.minimum(usual, sandwich.effective_units(fit, whitened[:, :terms]))
     known = curvature.determines(contrasts) & ~np.isnan(df)
     return np.array([np.where(known, values, np.nan), variances, df])

@@ -14,6 +14,8 @@ from rctimpute.estimation.families.base import Canonical, Family
 from rctimpute.estimation.intervals import inflation
 from rctimpute.estimation.stacked import Stacked
 
+_SAMPLED = 4
+
 
 @dataclass(frozen=True)
 class Fit:
@@ -45,6 +47,21 @@ def by_unit(fit: Fit, contrasts: Floats, direct: Floats, corrected: Bools) -> Fl
         through_fit = design.times(along[:, -effects:]) * residuals[:, None]
         variances[:, -effects:] += np.vecdot(direct, direct + 2 * through_fit)
     return np.maximum(variances, 0)
+
+
+def effective_units(fit: Fit, contrasts: Floats) -> Floats:
+    """How many units each HC2 variance rests on, as (quantity): few, if a few have high leverage.
+
+    These are Bell and McCaffrey's df, but for the small correlation between residuals. They are
+    taken from the first fits of the batch, whose designs are much like the rest.
+    """
+    assert isinstance(fit.family, Canonical)
+    design, first = fit.design.with_moving(fit.design.moving[:_SAMPLED]), slice(_SAMPLED)
+    along = (contrasts[first] @ fit.root[first].swapaxes(1, 2))[..., : len(design)]
+    weights = fit.family.residuals(fit.design, fit.theta)[1][first]
+    shares = design.times(along) ** 2 * weights[:, None]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return 1 / (np.vecdot(shares, shares) / shares.sum(axis=-1) ** 2).mean(axis=0)
 
 
 def _of_equal_size(clusters: Ints) -> Iterator[Ints]:

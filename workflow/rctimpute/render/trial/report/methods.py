@@ -330,8 +330,12 @@ def _intervals(findings: Findings) -> Iterator[str]:
     single = {} if findings.visits else single  # The paragraph on dropout has those.
     if pooled:
         limited = findings.degrees_of_freedom == "barnard-rubin" or findings.se == "cluster"
+        hc2 = findings.se == "robust" and issubclass(FAMILIES[findings.family], Canonical)
+        leverage = ", which allowed for participants of high leverage" * (
+            hc2 and not findings.visits
+        )
         yield "Multiple imputations were pooled by Rubin's rules (Rubin 1987), with " + (
-            "small-sample degrees of freedom (Barnard and Rubin 1999)."
+            f"small-sample degrees of freedom (Barnard and Rubin 1999){leverage}."
             if limited
             else "his large-sample degrees of freedom."
         )
