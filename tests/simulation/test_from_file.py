@@ -2,7 +2,9 @@
 
 import doctest
 import inspect
+import re
 from dataclasses import fields
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -273,3 +275,74 @@ def test_the_workflow_gives_the_numbers_and_the_report_of_the_command(tmp_path):
     pilot(seed=2).to_csv(project / "pilot.csv", index=False)
     due = project.planned("manuscript/simulation_mine.pdf", "--configfile", "mine.yaml")
     assert "estimate mine stated_60 1-30 CCA" in due
+
+
+@pytest.mark.parametrize("model", ["died ~ t", "Surv(time, died) ~ t"])
+def test_events_keep_their_correlation_within_clusters(model):
+    rng, site = np.random.default_rng(1), np.arange(8000) // 20
+    time = rng.exponential(np.exp(rng.normal(size=400))[site])
+    data = pd.DataFrame({"site": site, "time": time.clip(max=1), "died": 1 * (time < 1)})
+    units = drawn(data, model, 0, n=60_000, cluster="site")
+
+    def between(values, event, clusters):
+        """The variance of the clusters' mean outcomes, or of their martingale residuals."""
+        if event is not None:
+            at_risk = stats.rankdata(-values, "max")
+            values = (
+                event - pd.Series(event / at_risk).groupby(values).sum().cumsum()[values].values
+            )
+        return pd.Series(values).groupby(clusters).mean().var()
+
+    timed, outcome = "Surv" in model, units.outcome
+    own = (data["time"].values, data["died"].values) if timed else (data["died"].values, None)
+    found = between(outcome.values, outcome.event, units.clusters)
+    assert found == pytest.approx(between(*own, site), rel=0.06)
+
+
+@pytest.mark.parametrize("effect", [-0.105, -0.163, -0.223, -0.357])
+def test_a_rare_event_can_have_an_ordinary_odds_ratio(effect):
+    rng = np.random.default_rng(3)
+    x = rng.normal(size=4000)
+    data = pd.DataFrame({"x": x, "y": 1 * (rng.logistic(size=4000) < x / 2 - 4.6)})
+    source = Source(data, {"model": "y ~ t + x", "treatment": "t"})
+    (coefficient,) = np.diff(source.pilot.shifts(effect, np.array([0.5, 0.5])))
+    assert coefficient == pytest.approx(effect, abs=0.015)  # The model is the one that draws.
+
+
+def test_clusters_without_outcomes_count_among_those_randomized():
+    data = pilot(400)
+    data["y"], data["site"] = data["y"].mask(data["site"] >= 30), data["site"] * 1.0
+    source = Source(data, {"model": "y ~ t", "treatment": "t", "cluster": "site"})
+    assert source.pilot.randomized(1000) == 100
+    units = drawn(data, "y ~ t", 0, cluster="site")
+    assert units.clusters.max() + 1 == len(units) / 10 == pytest.approx(1500, rel=0.04)
+    data.loc[::3, "site"] = np.nan
+    source = Source(data, {"model": "y ~ t", "treatment": "t", "cluster": "site"})
+    assert source.trial.warnings[0].startswith("134 of 400 rows have no cluster")
+
+
+def test_the_true_need_is_less_certain_than_the_simulation_alone():
+    data = pd.DataFrame({"y": [0, 1, None, None] * 20})
+    found = rctimpute.simulate(
+        data, "y ~ t", treatment="t", effect=0.5, n=1000, replications=100, cores=1,
+        methods=["CCA"],
+    )  # fmt: skip
+    low, high = re.search(r"from about (\S+) to (\S+)\.", " ".join(str(found).split())).groups()
+    assert int(low.replace(",", "")) < 0.95 * found.sample_sizes.at[0, "n_low"]
+    assert int(high.replace(",", "")) > 1.05 * found.sample_sizes.at[0, "n_high"]
+
+
+def test_a_row_that_is_left_out_is_quoted_without_its_arm(tmp_path):
+    data = pd.concat([pd.DataFrame({"t": ["SECRET"], "y": "kg"}), pilot()[["y"]].assign(t="A")])
+    data.to_csv(tmp_path / "pilot.csv", index=False)
+    (note,) = Source(tmp_path / "pilot.csv", {"model": "y ~ t", "treatment": "t"}).trial.notes
+    assert "row 2" in note and "SECRET" not in note
+
+
+def test_a_study_written_outside_the_project_can_be_found_from_it(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    entry = written(Path(), *FLAGS)["studies"]["mine"]
+    assert entry["design"]["pilot"]["file"] == str(tmp_path / "pilot.csv")
+    assert str(tmp_path / "mine.yaml") in capsys.readouterr().err
+    assert main(["simulate", "pilot.csv", *FLAGS, "--config=paper.yaml"]) == 1
+    assert "has a study called paper" in capsys.readouterr().err

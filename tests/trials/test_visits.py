@@ -9,6 +9,7 @@ import statsmodels.formula.api as smf
 
 import rctimpute
 from rctimpute.errors import InputError
+from rctimpute.render.trial.effects import scans
 from rctimpute.render.trial.report.methods import methods, references
 from rctimpute.trials.findings import Findings
 
@@ -253,3 +254,47 @@ def test_the_report_and_the_plot(tmp_path):
     titles = [axes.get_title("left") for axes in analysis.plot().axes]
     assert "Means by t" in titles
     assert sum("jump to reference" in title.replace("\n", " ") for title in titles) == 1
+
+
+@pytest.mark.parametrize(
+    "labels", [("Week 8", "Week 12", "Follow-up week 4"), ("first", "second", "third")]
+)
+def test_a_factors_order_counts_where_the_numbers_cannot(labels):
+    data = long(wide(), labels)
+    data["week"] = pd.Categorical(data["week"], labels, ordered=True)
+    assert_same(run(data), run(wide()))
+
+
+def test_labels_whose_order_is_in_doubt_are_not_ordered_in_silence():
+    found = run(long(wide(), ("Week 2", "Week 12", "Follow-up week 4")))
+    assert any("differ in other ways" in text for text in found.warnings)
+    with pytest.raises(InputError, match="do not give the visits' order"):
+        run(long(wide(), ("15/01/2020", "12/02/2020", "10/03/2020")))
+    assert_same(run(long(wide(), ("2020-01-15", "2020-02-12", "2020-03-10"))), run(wide()))
+
+
+@pytest.mark.parametrize("kind", [object, "category"])
+def test_setting_a_visit_aside_loses_nobody(kind):
+    data = long(wide()).astype({"week": kind})
+    found = run(data, where="week!=Week 2", dropout="j2r")
+    assert_same(found, run(wide(), visits=WEEKS[1:], dropout="j2r"))
+    assert f"no outcome: {wide()['w4'].isna().sum()}." in " ".join(found.notes)
+    assert "who are not analyzed" in " ".join(run(data, where="sex=F").notes)
+
+
+def test_baseline_is_never_a_later_visit_if_the_file_has_one_of_its_own():
+    data = pd.concat([long(wide()), wide()[["who", "t", "x"]].assign(week="Week 0", y=0.0)])
+    with pytest.raises(InputError, match="cannot be the 'baseline'"):
+        run(data, "t + baseline")
+    data["y"] = data["y"].mask(data["week"] == "Week 0", data["x"])
+    assert_same(run(data, "t + Baseline"), run(wide()))
+    lacking, same = (each.assign(x=each["x"].mask(each["who"] == 1)) for each in (data, wide()))
+    assert_same(run(lacking, methods="Indicator"), run(same, methods="Indicator"))
+
+
+def test_a_map_says_that_it_tips_although_one_arms_shift_does_not():
+    found = run(wide(), outcome_shift={1: [0, -0.5], 0: [0, 9]})
+    (scan,) = scans(found._findings)
+    assert scan.verdict.startswith("No tipping point")
+    assert scan.verdict.endswith("With both shifted, it does tip.")
+    assert "already" in str(found)

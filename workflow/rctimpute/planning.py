@@ -24,7 +24,7 @@ from tqdm import tqdm
 from rctimpute.api import with_options
 from rctimpute.counts import Floats
 from rctimpute.errors import InputError, MethodError
-from rctimpute.files import write_text
+from rctimpute.files import ROOT, write_text
 from rctimpute.option_names import option
 from rctimpute.pipeline.from_file import Source
 from rctimpute.pipeline.studies import POWER, Study, spell_out
@@ -116,7 +116,11 @@ class Request:
         self.file, self.notes = trial.file, [*trial.response.notes, *trial.notes]
         self.entry = {
             "design": {
-                "pilot": {"file": str(self.file), **_plain(keywords), "seed": int(named.seed)},
+                "pilot": {
+                    "file": self.file and str(from_project(self.file)),
+                    **_plain(keywords),
+                    "seed": int(named.seed),
+                },
                 "allocation": float(allocation),
             },
             "factors": {
@@ -140,7 +144,12 @@ class Request:
 
     def write_config(self, path: Path) -> str:
         """Write the study as a config file, and return the name that it has there."""
+        from rctimpute.pipeline.config_files import with_study_files  # Snakemake is slow to import
+
         name = re.sub(r"[^A-Za-z0-9_-]+", "_", path.stem).lstrip("_-") or "own"
+        shipped = with_study_files(yaml.safe_load((ROOT / "config.yaml").read_text("utf-8")))
+        if name in {*shipped.get("studies", ()), *shipped.get("extensions", ())}:
+            raise InputError(f"The workflow has a study called {name}. Give the file another name.")
         config = {"studies": {name: self.entry}}
         with writing():
             write_text(path, yaml.safe_dump(config, sort_keys=False, allow_unicode=True))
@@ -184,6 +193,11 @@ class Request:
             yield from shown(pool.map(_perform, tasks))
         finally:
             pool.shutdown(cancel_futures=True)
+
+
+def from_project(path: Path) -> Path:
+    """A path that Snakemake will find, which runs in the project's folder."""
+    return path if Path("Snakefile").exists() else path.absolute()
 
 
 def _start(settings: list[PilotTrials]) -> None:

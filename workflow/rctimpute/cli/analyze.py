@@ -71,7 +71,10 @@ def _draw(findings: Findings, outputs: dict[str, Path]) -> Iterator[str]:
 
 def _check_outputs(outputs: dict[str, Path], file: Path, methods: int) -> None:
     if "completed" in outputs and methods > 1:
-        raise InputError("--completed writes one method's data sets. Give --method just once.")
+        raise InputError(
+            "--completed writes one method's data sets. Give --method just once, as in "
+            "--method MI-NRY."
+        )
     for key, path in outputs.items():
         check_destination(path, f"--{key}", _OUTPUTS[key], file)
     if len({path.resolve() for path in outputs.values()}) < len(outputs):

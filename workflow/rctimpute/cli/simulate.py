@@ -9,7 +9,7 @@ from rctimpute.cli.analyze import show
 from rctimpute.cli.arguments import settle
 from rctimpute.errors import InputError
 from rctimpute.files import csv_text
-from rctimpute.planning import Request
+from rctimpute.planning import Request, from_project
 from rctimpute.render.destination import check_destination
 from rctimpute.render.formats import wrap
 
@@ -32,7 +32,7 @@ def run(arguments: argparse.Namespace) -> None:
         name = request.write_config(config)
         print(
             f"Wrote the study {name}. In the project's folder, run:\n  snakemake --configfile "
-            f"{shlex.quote(str(config))} --cores 8 manuscript/simulation_{name}.pdf",
+            f"{shlex.quote(str(from_project(config)))} --cores 8 manuscript/simulation_{name}.pdf",
             file=sys.stderr,
         )
         return

@@ -108,6 +108,11 @@ def read_factor(text: str) -> Factor:
             f"Clusters are not a term of the model. Take out {text}, and give "
             f"{option('cluster', unquoted(match[1]))}."
         )
+    if re.fullmatch(r"us\s*\(.*\|.*\)", text):
+        raise InputError(
+            f"With {option('id')} and {option('visit')}, the covariance is always unstructured. "
+            f"Take out {text}."
+        )
     raise InputError(
         f"The model computes {text!r}, but takes only columns, C(x), I(x), I(x**2), log(x), "
         "log(x + 1), sqrt(x), offset(log(x)) and strata(a, b). Add it to the data as a column, "

@@ -138,8 +138,9 @@ class _Parser:
         if found == "'|'":
             group = next((x[0] for x in self.tokens[::-1] if re.fullmatch(NAME, x[0])), None)
             advice = (
-                "There are no random effects. Take that term out, and for standard errors that "
-                f"allow for clusters, give {option('cluster', group and unquoted(group))}."
+                "There are no random effects. Take that term out. An MMRM allows for a "
+                "participant's visits by itself. For clusters, give "
+                f"{option('cluster', group and unquoted(group))}."
             )
         return InputError(f"The model {self.text!r} is not a formula, at {found}. {advice}")
 

@@ -34,10 +34,11 @@ class Source:
     def __init__(self, data: Any, entry: Mapping[str, Any], seed: int = 1) -> None:
         self.entry, self.options = entry, pilot_options({"seed": seed, **entry})
         with threadpool_limits(1, "blas"):
-            self.trial = trial = prepare_blind(data, self.options, FEWEST_OUTCOMES)
+            trial, clusters = prepare_blind(data, self.options, FEWEST_OUTCOMES)
+            self.trial = trial
             self._runner = Runner(trial, self.options)  # which refuses what `analyze` would
             left_out = int((~trial.kept).sum())
-            self.pilot = Pilot(trial.units, trial.model, left_out, self.options.seed)
+            self.pilot = Pilot(trial.units, trial.model, left_out, clusters, self.options.seed)
         self.term = trial.model.quantities[self.pilot.effect]
 
     @property

@@ -108,7 +108,9 @@ class Outlook:
         if lacking := pilot.enrolled - int((~units.outcome.missing).sum()):
             at = " at the main visit" * bool(units.visits)
             fate = "are left out" if pilot.enrolled > len(units) else "are kept"
-            text += f" Those without an outcome{at} ({lacking:,}) {fate}."
+            also = " or a cluster" * bool(pilot.clusters)
+            also += " or an exposure" * (units.outcome.offset is not None)
+            text += f" Those without an outcome{at}{also} ({lacking:,}) {fate}."
         gaps = [f"{x.name} ({x.missing.mean():.0%})" for x in units.covariates if x.missing.any()]
         text += f" Values are missing in {listed(gaps)}." if gaps else " No covariate is missing."
         if (events := family_of(units.outcome).events()) is not None:
@@ -140,7 +142,9 @@ class Outlook:
             )
         elif not self.pilot.units.incomplete and len(self.names) == 1:
             found.append("No covariate is missing, so there is nothing to gain by imputing one.")
-        factor = math.exp(1.96 * self.pilot.law.relative_error)
+        _, least, most = with_interval(ours)
+        by_chance = math.log(most / least) / 2
+        factor = math.exp(min(math.hypot(1.96 * self.pilot.relative_error, by_chance), 20))
         low, high = (_size(float(f"{ours[0] * each:.2g}")) for each in (1 / factor, factor))
         return [
             *found,

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
+from scipy.optimize import brentq
 
 from rctimpute.counts import Floats, Ints
 from rctimpute.errors import InputError
@@ -31,24 +33,29 @@ class Pilot:
     """The population that a file stands for. The arms of its `units` are made up.
 
     `left_out` counts the participants whom no method analyzes, as for want of an outcome.
+    `clusters` counts those of the file, including any in which nobody is analyzed.
     """
 
-    def __init__(self, units: Units, model: UnitModel, left_out: int, seed: int) -> None:
+    def __init__(
+        self, units: Units, model: UnitModel, left_out: int, clusters: int, seed: int
+    ) -> None:
         self.units, self.model, self.enrolled = units, model, len(units) + left_out
+        self.clusters = clusters
+        self._coefficients: dict[tuple[float, ...], float] = {}
         _check_size(units)
         self.effect = _primary_effect(model, units)
         self.copies = min(_MOST_COPIES, 1 + _MOST_ROWS // len(units)) if units.incomplete else 1
         people = np.tile(np.arange(len(units)), self.copies)
         self._model, self._completed = self._complete(people, stream(seed, "pilot"))
-        rows, clusters = self._completed, None
+        rows, numbered = self._completed, None
         if units.clusters is not None:
             copy = np.arange(len(people)) // len(units)
-            clusters = units.clusters[people] + copy * len(units)
+            numbered = units.clusters[people] + copy * len(units)
         armless = [term for term in self._model.columns if ARM not in (p.variable for p in term)]
         modelled = evaluate(armless, [column.codes for column in rows.variables])
         predictors = np.vstack([modelled, *(each[people] for each in _unmodelled(units))])
         values = rows.visits.values if rows.visits else rows.outcome.values[None]
-        self.law = law_of(Copies(self.copies, predictors, rows.outcome, values, clusters))
+        self.law = law_of(Copies(self.copies, predictors, rows.outcome, values, numbered))
 
     def _complete(self, people: Ints, rng: np.random.Generator) -> tuple[UnitModel, Units]:
         """The copies, one after another, each with its own draws of the missing covariates."""
@@ -64,8 +71,11 @@ class Pilot:
         return filled.model, replace(rows, covariates=tuple(covariates))
 
     @property
-    def clusters(self) -> int:
-        return 0 if self.units.clusters is None else int(self.units.clusters.max()) + 1
+    def relative_error(self) -> float:
+        """Of the information in a participant: in their outcome, and in whether they have one."""
+        seen = (~self.units.outcome.missing).sum()
+        draws = self.clusters or self.enrolled
+        return float(np.sqrt(self.law.relative_error**2 + (self.enrolled / seen - 1) / draws))
 
     def randomized(self, n: int) -> int:
         """How many are randomized in a trial of about n participants: clusters, or else all n."""
@@ -93,6 +103,7 @@ class Pilot:
             clusters = np.repeat(np.arange(len(arms)), [len(each) for each in members])
             by_cluster = rng.normal(0, self.law.cluster_sd, len(arms))[clusters]
             people, arms = np.concatenate(members), arms[clusters]
+            clusters = np.unique(clusters, return_inverse=True)[1]
         units = pilot.take(people)
         rows = people + len(pilot) * rng.integers(self.copies, size=len(people))
         values, event = self.law.draw(rows, np.outer(self.growth, shifts[arms]) + by_cluster, rng)
@@ -114,20 +125,27 @@ class Pilot:
         They average 0, since the pilot's outcomes are those of both arms together. An odds ratio, a
         hazard ratio or a risk difference depends on what else is modelled, so it is solved for.
         """
-        centred, coefficient = np.array([0, 1]) - chances[1], effect
+        centred, key = np.array([0, 1]) - chances[1], (effect, chances[1])
         if not (effect and isinstance(self.law, Ranks)):
-            return coefficient * centred
-        for _ in range(12):
-            found = self._limit(self.law, coefficient * centred)
-            if not found / effect > 0 or abs(found / effect - 1) < 0.002:
-                break
-            coefficient = np.clip(coefficient * effect / found, -20, 20)
-        if not abs(found - effect) < 0.005 + 0.02 * abs(effect):
+            return effect * centred
+        if key not in self._coefficients:
+            self._coefficients[key] = self._solve(self.law, effect, centred)
+        return self._coefficients[key] * centred
+
+    def _solve(self, law: Ranks, effect: float, centred: Floats) -> float:
+        @cache
+        def excess(coefficient: float) -> float:
+            return self._limit(law, coefficient * centred) / effect - 1 if coefficient else -1
+
+        near, far = 0.0, effect
+        while excess(far) < 0 and abs(far) < 20:
+            near, far = far, 2 * far
+        if not excess(far) >= 0:
             raise InputError(
                 f"These participants cannot have a {self.model.meanings[self.effect].measure} of "
                 f"{effect:g}. Check the scale of {option('effect')}."
             )
-        return coefficient * centred
+        return brentq(excess, near, far, rtol=0.002)
 
     def _limit(self, law: Ranks, shifts: Floats) -> float:
         """The model's effect in a huge trial with nothing missing, where all are in both arms."""

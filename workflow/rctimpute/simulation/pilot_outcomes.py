@@ -8,6 +8,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.optimize import brentq
 from scipy.special import logit, ndtri
 
 from rctimpute.counts import Bools, Floats, Ints
@@ -21,7 +22,8 @@ from rctimpute.units import Outcome
 
 FEWEST_OUTCOMES, PER_COEFFICIENT = 30, 3
 FEWEST_CLUSTERS = 6  # beyond the coefficients that are spent on telling clusters apart
-_POINTS = 2**14
+_POINTS, _MOST_POINTS = 2**14, 2**17  # The second is for the rarest events.
+_MOST_CLUSTER_SD = 5.0
 
 
 def require(found: float, needed: int, what: str, remedy: str = "") -> None:
@@ -199,29 +201,62 @@ class Ranks(Law):
         outcome, seen = copies.outcome, ~copies.outcome.missing
         fit = _Regression(copies, seen)
         self.predictor, residuals, weights = fit.by_likelihood(outcome.family)
-        self.cluster_sd = np.sqrt(fit.between_clusters(residuals, weights))
         self.relative_error = fit.relative_error(residuals, outcome.event)
+        self._points = int(np.clip(0.15 * _POINTS / weights.mean(), _POINTS, _MOST_POINTS))
         self.timed, values = outcome.event is not None, outcome.values
         self.strata = np.zeros(len(seen), dtype=int) if outcome.strata is None else outcome.strata
         event = np.ones(len(seen), dtype=bool) if outcome.event is None else outcome.event == 1
-        self.steps = {}  # by stratum: latent numbers, and the outcomes that they stand for
-        for stratum in np.unique(self.strata):
-            own = np.flatnonzero(seen & (self.strata == stratum))
-            levels, shares = _kaplan_meier(values[own], event[own])
-            rows, shift, uniform = self.evenly(own)
-            self.steps[stratum] = np.quantile(self._latent(rows, shift, uniform[0]), shares), levels
+        self._outcome, self._event = outcome, event
         ends, self.censored_by = _kaplan_meier(values[seen], ~event[seen])
         self.ends = np.append(ends, values[seen].max())
+        self._spread_clusters(0)
+        # On the latent scale, the clusters' spread is near the root of this, but not equal to it.
+        if between := fit.between_clusters(residuals, weights):
+            reached = self._between(_MOST_CLUSTER_SD) > between
+            self._spread_clusters(
+                brentq(lambda sd: self._between(sd) - between, 0, _MOST_CLUSTER_SD, rtol=0.01)
+                if reached
+                else _MOST_CLUSTER_SD
+            )
+
+    def _spread_clusters(self, sd: float) -> None:
+        """Give the clusters' effects this SD, while the outcomes keep their shares."""
+        self.cluster_sd, seen = sd, ~self._outcome.missing
+        self.steps = {}  # by stratum: latent numbers, and the outcomes that they stand for
+        for stratum in np.unique(self.strata[seen]):
+            own = np.flatnonzero(seen & (self.strata == stratum))
+            levels, shares = _kaplan_meier(self._outcome.values[own], self._event[own])
+            rows, shift, uniform = self.evenly(own)
+            self.steps[stratum] = np.quantile(self._latent(rows, shift, uniform[0]), shares), levels
+
+    def _between(self, sd: float) -> float:
+        """What `between_clusters` would find in an endless trial whose clusters have this SD."""
+        self._spread_clusters(sd)
+        rows, _, uniform = self.evenly(np.flatnonzero(~self._outcome.missing))
+        # Each of 32 clusters takes every 32nd unit, so that they differ in little but their effect.
+        cluster, effects = np.arange(len(rows)) % 32, ndtri((np.arange(32) + 0.5) / 32)
+        values, event = self.at(rows, sd * effects[cluster] / effects.std(), uniform)
+        outcome = replace(self._outcome.take(rows), values=values, event=event)
+        copies = Copies(1, self.predictor[None, rows], outcome, values[None], None)
+        _, residuals, weights = _Regression(copies, ~outcome.missing).by_likelihood(outcome.family)
+        means, scales = (
+            np.bincount(cluster, x) / np.bincount(cluster) for x in (residuals, weights)
+        )
+        return float(means.var() / (scales**2).mean()) if sd else 0.0
 
     def evenly(self, rows: Ints) -> tuple[Ints, Floats, Floats]:
         """Many units that stand for these rows: their rows, cluster effects and uniform numbers.
 
         The numbers are Kronecker's sequence, whose averages are far more exact than random ones.
         """
-        steps = np.arange(_POINTS)
+        steps = np.arange(self._points)
         uniform = np.sqrt([[2], [3], [5]]) * (steps + 0.5) % 1
         ordered = rows[self.predictor[rows].argsort(kind="stable")]
-        return ordered[steps * len(rows) // _POINTS], self.cluster_sd * ndtri(uniform[2]), uniform
+        return (
+            ordered[steps * len(rows) // len(steps)],
+            self.cluster_sd * ndtri(uniform[2]),
+            uniform,
+        )
 
     def _latent(self, rows: Ints, shift: Floats, uniform: Floats) -> Floats:
         predictor = self.predictor[rows] + shift

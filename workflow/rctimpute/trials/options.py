@@ -180,7 +180,11 @@ class Options:
             if get_origin(each.type) is Mapping and not isinstance(value, Mapping):
                 raise InputError(f"{option(each.name)} must be a dictionary, not {value!r}.")
             if get_origin(each.type) is Sequence:
-                value = _choose_all(value, choices, what[:-1]) if choices else _as_list(value)
+                value = (
+                    _choose_all(value, choices, what.removesuffix("s"))
+                    if choices
+                    else _as_list(value)
+                )
             elif choices and value is not None:
                 value = choose(value, choices, f"{option(each.name)} called")
             setattr(self, each.name, value)

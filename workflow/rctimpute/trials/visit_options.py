@@ -58,11 +58,12 @@ def check_visits(options: "Options") -> None:
     for name, given, remedy in (
         ("auxiliary", options.auxiliary, "Put a baseline in the model; other visits help already."),
         ("se", options.se == "robust", f"The jackknife is robust: give {frequentist}."),
+        ("interval", options.interval == "profile", "Leave it out: the intervals are Student's."),
         ("marginal", options.marginal, centre),
         ("modifier", options.modifier, f"Analyze each subgroup, with {option('where')}."),
     ):
         if given:
-            value = ["robust"] * (name == "se")
+            value = [getattr(options, name)] * (name in ("se", "interval"))
             raise InputError(f"{option(name, *value)} cannot be used with visits. {remedy}")
 
 

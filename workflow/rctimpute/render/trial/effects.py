@@ -154,6 +154,10 @@ def scans(findings: Findings, logs: bool = False) -> list[Scan]:
             verdict = (
                 f"No tipping point: within this range, the interval neither gains nor loses {none}."
             )
+        if plane is not None:
+            covers = plane["ci_low"] * plane["ci_high"] <= 0
+            tips = "does" if covers.nunique() > 1 else "does not"
+            verdict += f" That is with the other arm unshifted. With both shifted, it {tips} tip."
         method = f"{plan['method']} under {ASSUMPTIONS[dropout]}" if dropout else plan["method"]
         if findings.shown_name(plan["method"]) != plan["method"]:
             method = method.replace(plan["method"], "MMRM imputation")

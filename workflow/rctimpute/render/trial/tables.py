@@ -120,16 +120,20 @@ def _map_table(scan: Scan, plane: pd.DataFrame) -> Table:
     """For each shift of the second arm, the effect with no other, and where the first's tips it."""
     columns = _columns(scan.effect, plane)
     columns = {name: columns[name] for name in list(columns)[:4]}
-    body = []
+    body, covers = [], plane["ci_low"] * plane["ci_high"] <= 0
+    unshifted = covers[(plane[scan.column] == 0) & (plane["second_shift"] == 0)].any()
     for _, rows in plane.groupby("second_shift"):
         points = [f"{x:.3g}" for x in tipping_points(rows, scan.column, log=False)]
         for r in records(rows[rows[scan.column] == 0]):
             cells = [f"{r.second_shift:.3g}", *(f(r) for f in columns.values())]
-            body.append(
-                [text.replace("-", "−") for text in (*cells, " and ".join(points) or "none")]
-            )
+            already = (r.ci_low * r.ci_high <= 0) != unshifted
+            tips = "already" if already else " and ".join(points) or "none"
+            body.append([text.replace("-", "−") for text in (*cells, tips)])
     caption = f"{scan.effect.title} by {scan.method}, at each {scan.second_axis}."
-    note = f"A tipping point is a further {scan.axis}, {scan.span}, that changes the verdict."
+    note = (
+        "The estimates have no other shift. A tipping point is a further "
+        f"{scan.axis}, {scan.span}, that changes the verdict."
+    )
     return Table(caption, ["Shift", *columns, "Tipping point"], [Section("", body)], notes=[note])
 
 

@@ -33,6 +33,7 @@ class Coded:
     decimal: str = "."
     textual: bool = False  # whether a format that has types stores it as text or as a factor
     respelt: tuple[str, ...] = ()  # texts such as 1.1 and 1.10, which are one number
+    made_up: bool = False  # as the arms are for a simulation. No message may count by them.
 
     @cached_property
     def numbers(self) -> Floats:

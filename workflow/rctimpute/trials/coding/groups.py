@@ -22,11 +22,10 @@ def as_clusters(column: Coded, arm: Coded, options: Options) -> Coded:
     arms = [arm.level(label, option("unclustered")) for label in options.unclustered]
     alone = np.isin(arm.codes, arms)
     column = replace(column, codes=np.where(alone, len(column.keys) + alone.cumsum(), column.codes))
-    for code, label in enumerate(arm.labels):
-        lacking = column.codes[arm.codes == code] < 0
-        problem = (
-            f"In the arm {label!r}, {lacking.sum():,} of {len(lacking):,} rows have no cluster"
-        )
+    for code, label in enumerate(arm.labels[: 1 if arm.made_up else None]):
+        lacking = column.codes[(arm.codes == code) | arm.made_up] < 0
+        within = f"In the arm {label!r}, " * (not arm.made_up)
+        problem = f"{within}{lacking.sum():,} of {len(lacking):,} rows have no cluster"
         if lacking.all():
             raise InputError(f"{problem} in {column.name!r}. {_offer_unclustered(label)}")
         if lacking.mean() > _MANY:
@@ -89,7 +88,7 @@ def number_strata(columns: Sequence[Coded], arm: Coded) -> tuple[Ints, str, list
         for column in columns
         if (column.codes < 0).any()
     ]
-    if idle > _MANY * len(strata):
+    if idle > _MANY * len(strata) and not arm.made_up:
         warnings.append(
             f"{idle:,} of {len(strata):,} rows are in strata with one arm, which say nothing of "
             "the treatment. Check strata()."

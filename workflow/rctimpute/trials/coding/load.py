@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cache, partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from rctimpute.counts import Bools
@@ -85,6 +86,13 @@ def load(data: Any, options: Options) -> Columns:
         for condition, (name, cells) in zip(conditions, at(tested).items(), strict=True)
     ]
     rows, removed = where.select(met, len(frame))
+    notes = list(table.notes)
+    if options.id and options.visit and not rows.all():
+        unseen, said = _left_without_rows(at([position[options.id]]).iloc[:, 0], met, options.visit)
+        frame, rows, notes = frame.copy(), rows | unseen, notes + said
+        for name in (options.visit, options.formula.outcome):
+            place = taken.index(position[name])
+            frame.isetitem(place, frame.iloc[:, place].mask(unseen).array)
     frame = frame[rows].reset_index(drop=True)
 
     cells = {tidy(name): column for name, column in at(sorted(used)).items()}
@@ -102,9 +110,29 @@ def load(data: Any, options: Options) -> Columns:
         *row_checks.frequency_warnings(at(index for index in counts if index not in used)),
         *unmatched,
     ]
-    return Columns(
-        coded, _Whole(table, rows), {**table.skipped, **removed}, list(table.notes), warnings
-    )
+    return Columns(coded, _Whole(table, rows), {**table.skipped, **removed}, notes, warnings)
+
+
+def _left_without_rows(
+    ids: pd.Series, met: Sequence[tuple[where.Condition, Bools]], visit: str
+) -> tuple[Bools, list[str]]:
+    """In a long file, the rows of those who were seen only at visits that are set aside; and notes.
+
+    They were randomized all the same, so they stay, without an outcome.
+    """
+    chosen, eligible = np.ones((2, len(ids)), dtype=bool)
+    for condition, holds in met:
+        chosen &= holds
+        if fold(condition.column) != fold(visit) and not stacking.names_visits(condition.column):
+            eligible &= holds
+    unseen = eligible & (ids.notna() & ~ids.isin(ids[chosen])).to_numpy()
+    counts = {
+        "seen only at visits that are set aside, who are analyzed with no outcome": ids[unseen],
+        f"with no row that meets {option('where')}, who are not analyzed": ids[
+            ~ids.isin(ids[eligible])
+        ],
+    }
+    return unseen, [f"Participants {who}: {x.nunique():,}." for who, x in counts.items() if len(x)]
 
 
 def _find(names: Sequence[Any], options: Options) -> tuple[dict[str, int], list[str]]:
@@ -123,7 +151,7 @@ def _find(names: Sequence[Any], options: Options) -> tuple[dict[str, int], list[
     try:
         return {
             name: find_column(
-                options.formula.outcome if in_a_row and name == BASELINE else name, names
+                options.formula.outcome if in_a_row and fold(name) == BASELINE else name, names
             )
             for name in options.columns
         }, doubts

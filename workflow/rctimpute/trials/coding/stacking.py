@@ -39,6 +39,10 @@ def telling(names: Sequence[Any]) -> list[int]:
     return [index for index, name in enumerate(names) if pattern.fullmatch(bare(name))]
 
 
+def names_visits(name: str) -> bool:
+    return any(re.fullmatch(pattern, bare(name)) for pattern in _VISIT)
+
+
 def _find(frame: pd.DataFrame, patterns: Sequence[str]) -> list[Coded]:
     """The columns with these names that have several levels."""
     found = []

@@ -23,6 +23,8 @@ from rctimpute.units import Visits
 
 _NUMBER = re.compile(r"(?:(?<!\S)-)?\d+(?:\.\d+)?")
 _DAYS = {"hour": 1 / 24, "day": 1, "week": 7, "wk": 7, "month": 365 / 12, "year": 365}
+_UNIT = re.compile(rf"(?:{'|'.join(_DAYS)})s?|\W")
+_DAY_OR_MONTH_FIRST = re.compile(r"\b\d\d?[-/.]\d\d?[-/.]\d\d")
 _BEFORE = re.compile(r"(?!.*(post|after|from|since)).*(screening|base ?line|randomi[sz]ation)")
 
 
@@ -106,8 +108,10 @@ def _from_long(columns: Columns, options: Options) -> tuple[Columns, Schedule]:
     who, when, outcome = coded[options.id], coded[options.visit], coded[name]
     _check_continuous([outcome], options)
     _check_placed(who, when, outcome)
-    from_rows = BASELINE in options.formula.variables and coded[BASELINE] is outcome
-    variables = [each for each in options.formula.variables if not (from_rows and each == BASELINE)]
+    from_rows = [
+        x for x in options.formula.variables if fold(x) == BASELINE and coded[x] is outcome
+    ]
+    variables = [each for each in options.formula.variables if each not in from_rows]
     constant = {each: _constant(coded[each], who) for each in variables}
     held = np.unique(when.codes[outcome.codes >= 0])
     if len(held) > MOST_VISITS + 1:
@@ -124,10 +128,16 @@ def _from_long(columns: Columns, options: Options) -> tuple[Columns, Schedule]:
         )
     order, warnings = _in_order(when, real)
     before = [visit for visit in order if _is_before(when.labels[visit])]
+    if from_rows and not before and any(map(_is_before, idle)):
+        raise InputError(
+            f"{notes[-1]} So it cannot be the {BASELINE!r} of the model. Name the column that "
+            "holds the baseline in its place, or take it out if the model has that column already."
+        )
     if from_rows and order:
         source = (before or order[:1])[-1]
         order = order[order.index(source) + 1 :]
-        constant[BASELINE] = replace(at[source], name=BASELINE, notes=(), warnings=())
+        column = replace(at[source], name=BASELINE, notes=(), warnings=())
+        constant |= dict.fromkeys(from_rows, column)
         notes.append(f"{BASELINE!r} is {outcome.name} at {when.name} = {when.labels[source]}.")
         if not before:
             warnings.append(f"{notes[-1]} Check that this visit came before randomization.")
@@ -145,7 +155,7 @@ def _from_long(columns: Columns, options: Options) -> tuple[Columns, Schedule]:
             f"leave out {option('id')} and {option('visit')}."
         )
     placed = np.array([rows[visit] for visit in order]).T
-    grid = partial(_grid, columns.whole, who, when, order, placed, from_rows)
+    grid = partial(_grid, columns.whole, who, when, order, placed, bool(from_rows))
     labels = tuple(when.labels[visit] for visit in order)
     return replace(
         columns,
@@ -217,7 +227,10 @@ def _holds_no_outcome(column: Coded, covariates: Mapping[str, Coded]) -> bool:
     """As at the baseline, where a change is 0 and a value is its own covariate."""
     seen = column.codes >= 0
     values, *others = (by_row(x, x.numbers)[seen] for x in (column, *covariates.values()))
-    return len(values) > 3 and any((values == other).all() for other in (values[0], *others))
+    pairs = (
+        values[~np.isnan(x)] == x[~np.isnan(x)] for x in (values[:1].repeat(len(values)), *others)
+    )
+    return any(len(same) > 3 and same.all() for same in pairs)
 
 
 def _is_before(label: str) -> bool:
@@ -233,13 +246,15 @@ def _times(labels: list[str]) -> tuple[list[tuple[float, ...]] | None, bool]:
     days = {i: [n for unit, n in _DAYS.items() if unit in text] for i, text in words.items()}
     plain = len(set(words.values())) == 1
     if not plain and all(len(days[i]) == len(numbers[i]) == 1 for i in words):
-        plain, scaled = True, {i: (numbers[i][0] * days[i][0],) for i in words}
+        plain = len({_UNIT.sub("", text) for text in words.values()}) == 1
+        scaled = {i: (numbers[i][0] * days[i][0],) for i in words}
         numbers = [scaled.get(i, own) for i, own in enumerate(numbers)]
     times = [
         numbers[i] if i in words else (-np.inf, "screening" not in text)
         for i, text in enumerate(texts)
     ]
-    return times if all(times) and len(set(times)) == len(times) else None, plain
+    distinct = all(times) and len(set(times)) == len(times)
+    return times if distinct and not any(map(_DAY_OR_MONTH_FIRST.search, texts)) else None, plain
 
 
 def _in_order(when: Coded, visits: list[int]) -> tuple[list[int], list[str]]:
@@ -250,6 +265,12 @@ def _in_order(when: Coded, visits: list[int]) -> tuple[list[int], list[str]]:
     own_order = when.ordered or len(when.words) == len(when.labels)
     if not (times and plain) and own_order and labels != sorted(labels, key=fold):
         return visits, []
+    numbering = f"give {option('visit')} a column that numbers them."
+    if not times and when.ordered:
+        return visits, [
+            f"The visits are in their factor's order, which is also the alphabet's: "
+            f"{listing(labels)}. If that is not their order in time, {numbering}"
+        ]
     if not times and visits:
         raise InputError(
             f"The labels of {when.name!r} do not give the visits' order in time: "
@@ -259,7 +280,7 @@ def _in_order(when: Coded, visits: list[int]) -> tuple[list[int], list[str]]:
     doubt = (
         f"The visits are put in the order of their numbers, but their labels differ in other ways "
         f"too: {listing(when.labels[visit] for visit in order)}. If that is not their order in "
-        f"time, give {option('visit')} a column that numbers them."
+        f"time, {numbering}"
     )
     return order, [] if plain else [doubt]
 
