@@ -11,7 +11,7 @@ from typing import Literal
 from rctimpute.methods.registry import METHODS, Aim
 from rctimpute.units import ARM, UnitModel, Units
 
-PRIMARY, SUPPORTING, COMPARISON = ROLES = ("primary", "supporting", "comparison")
+PRIMARY, SUPPORTING, COMPARISON = "primary", "supporting", "comparison"
 MATERIAL = 0.05
 """From this share of missing outcomes on, those who have one do not count as randomized."""
 

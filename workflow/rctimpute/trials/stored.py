@@ -55,14 +55,14 @@ def _meaning(term: str, terms: list[str], new: dict[str, Any]) -> Meaning:
 def _run(old: dict[str, Any], imputations: int, flow: dict[str, Any]) -> dict[str, Any]:
     multiple = old["function"] in ("multiple.impute", "augmentation.impute")
     chains, lacking = old["chains"] or {}, sum(flow["lacking_outcome"])
+    chains = chains and chains | {"chains": chains["number"], "cluster_effects": False}
     prior = {"prior_sd": (old["prior_sd"] or 5.0) if old["weighted"] else None}
     return {
         key: old[key] for key in ("method", "restriction", "function", "strata", "unidentified")
     } | {
         "imputations": imputations if multiple else 1,
         "imputation_model": old["model"],
-        "sampling": chains
-        and chains | prior | {"chains": chains["number"], "cluster_effects": False},
+        "sampling": chains and chains | prior | {"long_tails": []},
         "outcomes_imputed": lacking * multiple,
         "left_out_for_outcome": lacking * (not multiple),
         "r_hat": chains.get("r_hat"),

@@ -331,9 +331,9 @@ def _intervals(findings: Findings) -> Iterator[str]:
     if pooled:
         limited = findings.degrees_of_freedom == "barnard-rubin" or findings.se == "cluster"
         hc2 = findings.se == "robust" and issubclass(FAMILIES[findings.family], Canonical)
-        leverage = ", which allowed for participants of high leverage" * (
-            hc2 and not findings.visits
-        )
+        # Findings of earlier releases, which have no primary row, made no such allowance.
+        allowed = bool(hc2 and findings.primary and not findings.visits)
+        leverage = ", which allowed for participants of high leverage" * allowed
         yield "Multiple imputations were pooled by Rubin's rules (Rubin 1987), with " + (
             f"small-sample degrees of freedom (Barnard and Rubin 1999){leverage}."
             if limited
