@@ -15,7 +15,7 @@ from benchmark.trials import command, star
 from rctimpute.cli.init import initialize
 from rctimpute.files import ROOT
 
-_PAPER = ("results/*.csv", "results/studies/*/summary.csv", "manuscript/tables/table_*")
+_PAPER = ("results/*.csv", "results/studies/*/summary.csv", "manuscript/tables/table_*.csv")
 _FAMILIES = ("continuous", "binary", "count", "ordinal", "survival")
 _FEW = 25
 _DESIGN = {
@@ -52,9 +52,9 @@ def _build(folder: Path, *arguments: str) -> Cost:
 
 
 def _same(theirs: Path, ours: Path) -> bool:
-    """Byte for byte, except that our CSV may have further columns."""
-    if not ours.exists() or theirs.suffix != ".csv":
-        return ours.exists() and ours.read_bytes() == theirs.read_bytes()
+    """Digit for digit, except that ours may have further columns."""
+    if not ours.exists():
+        return False
     before, now = (pd.read_csv(path, dtype=str) for path in (theirs, ours))
     return before.equals(now.reindex(columns=before.columns))
 

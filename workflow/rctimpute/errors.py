@@ -1,7 +1,6 @@
 """Errors whose message is meant for the user, and is shown without a traceback."""
 
 from collections.abc import Iterable
-from difflib import get_close_matches
 
 
 class RctimputeError(Exception):
@@ -35,6 +34,8 @@ def listing(values: Iterable[object], most: int = 12) -> str:
 
 def suggestion(name: str, choices: Iterable[str]) -> str:
     """A sentence that offers the closest valid name, or else all of them."""
+    from difflib import get_close_matches  # here, since every short job imports this module
+
     by_folded = {choice.casefold(): choice for choice in choices}
     close = get_close_matches(name.casefold(), by_folded, n=1, cutoff=0.7)
     offer = f"Did you mean {by_folded[close[0]]!r}? " if close else ""

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, fields
-from statistics import NormalDist
 
 import numpy as np
 
@@ -46,6 +45,8 @@ class Estimates:
 
 def normal_quantile(confidence: float) -> float:
     """How many standard errors a two-sided normal interval reaches to each side."""
+    from statistics import NormalDist  # here, since most simulation jobs have no use for it
+
     return NormalDist().inv_cdf((1 + confidence) / 2)
 
 

@@ -29,6 +29,8 @@ def estimate(filled: Filled, inference: Inference) -> Estimates:
         starts = start[None].repeat(len(batch.design.moving), axis=0)
         theta, curvature, converged = batch.family.fit(batch.design, starts, inference.firth)
         found = _quantities(sets, batch, theta, curvature, inference)
+        if not fits and filled.imputations > 1:  # A single fit keeps the df of other software.
+            ceiling = _most_df(sets, batch, theta, curvature, inference)
         fits.append(np.where(converged[:, None] & np.isfinite(found[0]), found, np.nan))
         if converged[0] and curvature.rank[0] == len(start):
             start = theta[0]
@@ -36,6 +38,7 @@ def estimate(filled: Filled, inference: Inference) -> Estimates:
 
     if len(values) > 1:
         complete_df = np.where(np.isinf(df), max(units - sets.columns, 1), df).mean(axis=0)
+        complete_df[: len(ceiling)] = np.fmin(complete_df[: len(ceiling)], ceiling[:, None])
         # Few clusters limit the degrees of freedom, whichever rule was asked for.
         limited = inference.degrees_of_freedom == "barnard-rubin" or sets.clusters is not None
         pooled = pool(values, variances, complete_df if limited else None)
@@ -48,6 +51,16 @@ def estimate(filled: Filled, inference: Inference) -> Estimates:
         level = inference.confidence
         profile(result, lambda _: objective, theta, curvature, contrasts, level, at_once)
     return result
+
+
+def _most_df(
+    sets: DataSets, batch: Batch, theta: Floats, curvature: Curvature, inference: Inference
+) -> Floats:
+    """For each term, the degrees of freedom that its leverages leave to an HC2 variance."""
+    if inference.se != "robust" or sets.clusters is not None:
+        return np.empty(0)
+    fit = sandwich.Fit(batch.family, batch.design, theta, curvature.root)
+    return sandwich.effective_units(fit, sets.contrasts)
 
 
 def _quantities(
@@ -84,9 +97,5 @@ def _quantities(
         corrected = np.isfinite(small) | robust | family.robust
         chosen = whitened[:, first_robust:]
         variances[:, first_robust:] = sandwich.by_unit(fit, chosen, direct, corrected)
-        # A single fit keeps the df that other software gives it.
-        if robust and sets.filled.imputations > 1 and isinstance(family, Canonical):
-            usual = np.where(np.isinf(df), units - sets.columns, df)[:, :terms]
-            df[:, :terms] = np.minimum(usual, sandwich.effective_units(fit, whitened[:, :terms]))
     known = curvature.determines(contrasts) & ~np.isnan(df)
     return np.array([np.where(known, values, np.nan), variances, df])

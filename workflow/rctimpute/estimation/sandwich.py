@@ -50,14 +50,16 @@ def by_unit(fit: Fit, contrasts: Floats, direct: Floats, corrected: Bools) -> Fl
 
 
 def effective_units(fit: Fit, contrasts: Floats) -> Floats:
-    """How many units each HC2 variance rests on, as (quantity): few, if a few have high leverage.
+    """How many units the HC2 variance of each of the `contrasts` (term, column) rests on.
 
     These are Bell and McCaffrey's df, but for the small correlation between residuals. They are
     taken from the first fits of the batch, whose designs are much like the rest.
     """
-    assert isinstance(fit.family, Canonical)
+    if not isinstance(fit.family, Canonical):
+        return np.full(len(contrasts), np.inf)
     design, first = fit.design.with_moving(fit.design.moving[:_SAMPLED]), slice(_SAMPLED)
-    along = (contrasts[first] @ fit.root[first].swapaxes(1, 2))[..., : len(design)]
+    root = fit.root[first, : len(design)]
+    along = contrasts @ root @ root.swapaxes(1, 2)
     weights = fit.family.residuals(fit.design, fit.theta)[1][first]
     shares = design.times(along) ** 2 * weights[:, None]
     with np.errstate(divide="ignore", invalid="ignore"):
