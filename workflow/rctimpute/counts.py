@@ -6,6 +6,7 @@ come last, which keeps NumPy's inner loops long.
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cache
 from typing import Literal
 
 import numpy as np
@@ -24,6 +25,7 @@ Strata = Literal["none", "arm", "arm-outcome"]
 _POOLED_AXES: dict[str, tuple[int, ...]] = {"none": (-3, -2), "arm": (-2,), "arm-outcome": ()}
 
 
+@cache
 def missing_axes(pattern: Pattern) -> tuple[int, ...]:
     return tuple(axis for axis, missing in enumerate(pattern) if missing)
 

@@ -25,9 +25,10 @@ from rctimpute.pipeline.job import Job
 from rctimpute.pipeline.records import LIBRARIES, TRIGGER, WORKFLOW
 
 # glibc's malloc is told to keep freed memory, which it would otherwise return and fetch again for
-# every temporary array, and to fetch it in large pages.
+# every temporary array, and to fetch it in large pages. Python's own objects get it too.
 _MALLOC = (
-    "MALLOC_MMAP_THRESHOLD_=8000000 MALLOC_TRIM_THRESHOLD_=64000000 "
+    "MALLOC_MMAP_THRESHOLD_=8000000 MALLOC_TRIM_THRESHOLD_=64000000 MALLOC_TOP_PAD_=4000000 "
+    "PYTHONMALLOC=malloc "
     'GLIBC_TUNABLES="${GLIBC_TUNABLES:-glibc.malloc.hugetlb=1}"'
 )
 _OFFERED = {"input", "output", "threads", "resources"}
