@@ -9,7 +9,7 @@ import numpy as np
 from rctimpute.counts import Bools, Counts, Floats, Ints, Pattern, missing_axes
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Model:
     """The analysis model, evaluated in every cell of the table."""
 
@@ -27,7 +27,7 @@ class Model:
         return cls(tuple(terms), np.array(design), tuple(groups), np.array(membership, dtype=bool))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Rows:
     """Completed data as rows of a regression. Columns past the model's terms are nuisance."""
 
@@ -50,7 +50,7 @@ class Sampling:
     long_tails: tuple[str, ...] = ()  # the covariates that were drawn on the log scale
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Completed:
     """A method's result on counts."""
 

@@ -39,7 +39,7 @@ def pool_within(counts: Ints, strata: Strata) -> Ints:
     return counts.sum(axis=_POOLED_AXES[strata], keepdims=True)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Counts:
     """Observed counts by pattern, each with axes (*covariates, arm, outcome, replication).
 

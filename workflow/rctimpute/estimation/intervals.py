@@ -24,7 +24,7 @@ class Inference:
     confidence: float = CONFIDENCE  # the level of every interval
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Estimates:
     """Arrays have axes (quantity, replication), and are NaN where nothing can be estimated."""
 

@@ -10,7 +10,7 @@ import numpy as np
 from rctimpute.counts import Bools, Floats, Ints
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Design:
     """A design matrix X with axes (cell, term, fit); one that all fits share has 1 for `fit`."""
 

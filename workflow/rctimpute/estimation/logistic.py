@@ -17,7 +17,7 @@ def expit(predictor: Floats) -> Floats:
     return 1 / (1 + np.exp(-np.maximum(predictor, -700)))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Likelihood:
     design: Design
     events: Floats  # (cell, fit)
@@ -55,7 +55,7 @@ class Likelihood:
         return self.design.transposed_times(events - trials * risk), trials * variance
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Fit:
     beta: Floats  # (term, fit)
     covariance: Floats  # (term, term, fit)

@@ -53,7 +53,7 @@ def maximize(
     return theta, found, decrement
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Curvature:
     """The information, split into the directions that the data determine and those they do not."""
 

@@ -7,7 +7,7 @@ import numpy as np
 from rctimpute.counts import Floats
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Pooled:
     estimate: Floats
     se: Floats

@@ -82,7 +82,7 @@ def _dispersed_start(counts: Counts, terms: int, rng: np.random.Generator) -> Fl
 def _draw_completions(
     counts: Counts, extrapolation: ByPattern, predictor: Floats, rng: np.random.Generator
 ) -> dict[Pattern, Ints]:
-    odds = np.exp(np.clip(predictor, -300, 300)).reshape(*counts.levels, 2, 1, -1)
+    odds = np.exp(predictor.clip(-300, 300)).reshape(*counts.levels, 2, 1, -1)
     likelihood = np.concatenate([np.ones_like(odds), odds], axis=-2) / (1 + odds)
     drawn = {}
     for pattern, probabilities in extrapolation.items():

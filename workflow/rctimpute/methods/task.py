@@ -12,7 +12,7 @@ from rctimpute.counts import Counts
 from rctimpute.imputation_models.restrictions import Restriction
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Task:
     counts: Counts
     model: Model

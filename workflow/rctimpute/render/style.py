@@ -29,7 +29,12 @@ _FAMILIES = {
     "Benchmark": GREY,
 }
 _MARKERS = "os^Dv<>"
-_UNDATED = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
+# Without a date, a file has the same bytes each time. A PNG is a tenth larger, in half the time.
+_BY_FORMAT: dict[str, dict[str, Any]] = {
+    ".pdf": {"metadata": {"CreationDate": None}},
+    ".svg": {"metadata": {"Date": None}},
+    ".png": {"pil_kwargs": {"compress_level": 3}},
+}
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -85,4 +90,4 @@ def save(figure: Figure, paths: Iterable[Path]) -> None:
         figure.set_layout_engine(None)
     for path in paths:
         with atomic(path) as partial:
-            figure.savefig(partial, metadata=_UNDATED.get(path.suffix.lower()))
+            figure.savefig(partial, **_BY_FORMAT.get(path.suffix.lower(), {}))
