@@ -81,6 +81,7 @@ internals.keep_names(workflow.rules)
 
 
 onstart:
+    internals.lift_rate_limit(workflow)
     internals.rehearse_slurm(workflow)
     say([f"Full log: {os.path.relpath(path)}" for path in log])
 

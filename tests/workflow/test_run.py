@@ -7,12 +7,6 @@ import pytest
 from support.project import Project
 from support.stand_ins import stand_ins
 
-RATE = """
-from snakemake.cli import parse_args
-given = parse_args(None)[1]
-print(given.max_jobs_per_timespan.max_jobs, *given.logger)
-"""
-
 
 @pytest.fixture
 def project(tmp_path):
@@ -34,12 +28,11 @@ def test_an_override_that_snakemake_would_choke_on_is_explained(project):
     assert "Traceback" not in console
 
 
-@pytest.mark.parametrize(
-    ("flags", "variable", "rate"),
-    [([], {}, 300), (["--profile", "site"], {}, 5), ([], {"SNAKEMAKE_PROFILE": "site"}, 5)],
-)
-def test_the_default_profile_gives_way_to_a_sites_own_limit(project, flags, variable, rate):
+@pytest.mark.parametrize(("flags", "limited"), [([], False), (["--profile", "site"], True)])
+def test_only_a_sites_own_limit_on_the_rate_of_jobs_is_kept(project, flags, limited):
     (project / "site").mkdir()
-    (project / "site/config.yaml").write_text("max-jobs-per-timespan: 5/1m")
-    console = project.run("python", "-c", RATE, *flags, **variable)
-    assert console.splitlines()[-1] == f"{rate} rctimpute"
+    (project / "site/config.yaml").write_text("max-jobs-per-timespan: 5/1s")
+    project.append(
+        "Snakefile", '    print("Limited:", bool(workflow.scheduler.job_rate_limiter))\n'
+    )
+    assert f"Limited: {limited}" in project.snakemake("results/products.json", *flags)

@@ -1,6 +1,6 @@
 """Every use of Snakemake's undocumented parts. Each keeps a promise that has no other route.
 
-They are tried by test_internals.py, test_habits.py, test_cluster.py and test_conda.py.
+Their tests are test_internals.py, test_run.py, test_habits.py, test_cluster.py and test_conda.py.
 """
 
 import re
@@ -19,6 +19,7 @@ from rctimpute.pipeline.lineage import Lineage
 from rctimpute.pipeline.records import WORKFLOW
 
 _RUN_SCRIPT = "{params.run_script} >{log:q} 2>&1  # "
+_USUAL_RATE = 100
 _NAMES = (
     *("scheduler", "account", "queue", "parallel_environment"),
     *("slurm_account", "slurm_partition", "slurm_cluster", "clusters", "qos", "constraint"),
@@ -87,6 +88,17 @@ def _as_typed(key: str, raw: int | str | None, arguments: Sequence[str]) -> str 
         return next((found[1] for found in typed if found and int(found[1]) == raw), str(raw))
     plain = re.fullmatch(r"""(['"]?)([\w.,:@/+-]+)\1""", raw or "")
     return plain[2] if plain else None
+
+
+def lift_rate_limit(workflow: Any) -> None:
+    """Take away a local run's limit on jobs a second, unless it is lower than the usual one.
+
+    No run reaches it, but for its sake the scheduler wakes every second once for each job that has
+    ever ended. That is some percent of a build's CPU, and no flag turns it off.
+    """
+    limit = workflow.scheduling_settings.max_jobs_per_timespan
+    if workflow.local_exec and limit and limit.max_jobs >= _USUAL_RATE * limit.timespan:
+        workflow.scheduler.job_rate_limiter = None
 
 
 def rehearse_slurm(workflow: Any) -> None:
