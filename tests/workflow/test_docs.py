@@ -18,7 +18,7 @@ from support.trials import shipped_config
 PAGES = ["README.md", *(f"docs/{page.name}" for page in (ROOT / "docs").glob("*.md"))]
 EXAMPLES = {
     "README.md": r"Results: manuscript/repl.*Primary\nMI-RY.*Jump to reference.*primary method is",
-    "docs/trials.md": "Interaction",
+    "docs/trials.md": "the interaction",
     "docs/visits.md": "week12.*Jump to reference.*Week 12",
     "docs/simulate.md": "than complete.*n_low.*Results: manuscript/simulation_mine.pdf",
     "docs/exhibits.md": r"(\d+) of \1 jobs done",
