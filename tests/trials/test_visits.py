@@ -298,3 +298,10 @@ def test_a_map_says_that_it_tips_although_one_arms_shift_does_not():
     assert scan.verdict.startswith("No tipping point")
     assert scan.verdict.endswith("With both shifted, it does tip.")
     assert "already" in str(found)
+
+
+def test_an_mmrm_that_fails_is_called_by_its_own_name():
+    data = wide(leaving=0)
+    data.loc[:44, "w2"] = data.loc[45:, "w4"] = np.nan
+    with pytest.raises(rctimpute.MethodError, match="\nMMRM: nobody was seen at both visits"):
+        run(data)

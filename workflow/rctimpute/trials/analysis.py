@@ -85,7 +85,7 @@ def _run_all(runner: Runner, jobs: list[_Job], progress: Progress) -> _Results:
             if fitted[key][1]:
                 found.runs.setdefault(name, fitted[key][1] | label)
         except MethodError as error:
-            found.failures[name] = str(error)
+            found.failures[run_name(runner.shown_name(job.method), job.restriction)] = str(error)
             if (job.method, job.restriction) in primary:  # No other row may take its place.
                 found.frames.append(runner.fit(job.method, None).assign(**label))
         done += job.cost

@@ -28,7 +28,7 @@ def further_rows(
             for visit in order[dropout == runner.dropout :]:
                 yield runner.fit(name, completed.under(dropout, visit))
         except MethodError as error:
-            failures[f"{name} under {assumption}"] = str(error)
+            failures[f"{runner.shown_name(name)} under {assumption}"] = str(error)
 
 
 def is_main(runner: Runner, estimates: pd.DataFrame) -> pd.Series:
