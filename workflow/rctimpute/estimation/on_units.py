@@ -23,7 +23,8 @@ from rctimpute.units import Filled
 def estimate(filled: Filled, inference: Inference) -> Estimates:
     """Fit the model to every imputation, and pool. Arrays have axes (quantity, 1)."""
     sets, units = DataSets(filled), len(filled.units)
-    start, fits = sets.family.start(sets.columns), []
+    start = sets.family.start(sets.columns)
+    fits: list[Floats] = []
     at_once = max(1, BATCH_ELEMENTS // (units * len(start)))
     for batch in sets.batches(at_once):
         starts = start[None].repeat(len(batch.design.moving), axis=0)
