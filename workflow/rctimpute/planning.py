@@ -1,15 +1,10 @@
-"""`simulate`, and the object that it returns."""
+"""`simulate`, the request that it makes of its arguments, and the object that it returns."""
 
 import math
-import multiprocessing
-import os
 import re
-import signal
-import sys
 import warnings
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Mapping, Sequence
 from numbers import Integral, Real
 from os import PathLike
 from pathlib import Path
@@ -18,11 +13,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 import yaml
-from threadpoolctl import threadpool_limits
-from tqdm import tqdm
 
 from rctimpute.api import with_options
-from rctimpute.counts import Floats
 from rctimpute.errors import InputError, MethodError
 from rctimpute.files import ROOT, write_text
 from rctimpute.option_names import option
@@ -34,7 +26,7 @@ from rctimpute.render.pilot import Outlook
 from rctimpute.simulation.checks import MOST_UNITS
 from rctimpute.simulation.costs import BATCH
 from rctimpute.simulation.performance import replication_rows
-from rctimpute.simulation.pilot import PilotTrials
+from rctimpute.simulation.processes import available_cores, perform_all
 from rctimpute.simulation.variables import EFFECT
 from rctimpute.trials.options import SIMULATED_IMPUTATIONS, Level, Options
 
@@ -42,9 +34,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 REPLICATIONS = 500
-_Task = tuple[int, str, Mapping[str, Any], range]  # a setting, a method, its options, replications
-_Done = tuple[dict[str, Floats], Counter[str]]
-_settings: list[PilotTrials] = []  # in a worker process
 
 
 class Simulation:
@@ -111,7 +100,7 @@ class Request:
         named = Options.from_keywords(
             keywords | {"methods": methods, "method_options": method_options}
         )
-        self.source, self.cores = Source(data, keywords), cores or _cores()
+        self.source, self.cores = Source(data, keywords), cores or available_cores()
         trial = self.source.trial
         self.file, self.notes = trial.file, [*trial.response.notes, *trial.notes]
         self.entry = {
@@ -161,7 +150,8 @@ class Request:
         runs = [(place, name) for place in range(len(self.settings)) for name in study.methods]
         options = study.entry.get("method_options", {})
         tasks = [(at, name, options.get(name, {}), each) for each in batches for at, name in runs]
-        done, frames, causes = list(self._performed(tasks)), [], Counter[tuple[str, str]]()
+        done = list(perform_all(tasks, self.settings, self.cores))
+        frames, causes = [], Counter[tuple[str, str]]()
         for first, (place, method) in enumerate(runs):
             own, design = done[first :: len(runs)], self.settings[place].design
             truth = {EFFECT: design["effect"]}
@@ -176,45 +166,10 @@ class Request:
         assert asked
         return Simulation(self.source.outlook(replications, asked), self, told)
 
-    def _performed(self, tasks: list[_Task]) -> Iterator[_Done]:
-        """Each task's result, in order. Progress shows only in a terminal."""
-        layout, cores = "{percentage:3.0f}% {bar} {elapsed}, {remaining} to go", self.cores
-
-        def shown(results: Iterator[_Done]) -> Any:
-            return tqdm(results, None, len(tasks), False, bar_format=layout, disable=None, delay=1)
-
-        if cores == 1:
-            yield from shown(_perform(task, self.settings) for task in tasks)
-            return
-        # Forking, where it is safe, starts at once and needs no guard in the caller's script.
-        context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
-        pool = ProcessPoolExecutor(min(cores, len(tasks)), context, _start, (self.settings,))
-        try:
-            yield from shown(pool.map(_perform, tasks))
-        finally:
-            pool.shutdown(cancel_futures=True)
-
 
 def from_project(path: Path) -> Path:
     """A path that Snakemake will find, which runs in the project's folder."""
     return path if Path("Snakefile").exists() else path.absolute()
-
-
-def _start(settings: list[PilotTrials]) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent alone answers Ctrl-C.
-    _settings[:] = settings
-
-
-def _perform(task: _Task, settings: Sequence[PilotTrials] = _settings) -> _Done:
-    place, method, options, replications = task
-    trials = settings[place]
-    trials.failures = Counter()
-    with threadpool_limits(1, "blas"):
-        return trials.estimates(method, options, replications), trials.failures
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
 
 
 def _plain(value: Any) -> Any:

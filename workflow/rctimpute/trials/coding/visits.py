@@ -1,6 +1,5 @@
 """An outcome at several visits, from a wide or a long file, as one row for each participant."""
 
-import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -17,15 +16,10 @@ from rctimpute.trials.coding.load import Columns
 from rctimpute.trials.coding.numeric import as_number
 from rctimpute.trials.coding.outcome import by_row
 from rctimpute.trials.coding.stacking import flag_remedy
+from rctimpute.trials.coding.visit_order import in_order, is_before, label_times
 from rctimpute.trials.options import Options
 from rctimpute.trials.visit_options import BASELINE, MOST_VISITS, refuse_family
 from rctimpute.units import Visits
-
-_NUMBER = re.compile(r"(?:(?<!\S)-)?\d+(?:\.\d+)?")
-_DAYS = {"hour": 1 / 24, "day": 1, "week": 7, "wk": 7, "month": 365 / 12, "year": 365}
-_UNIT = re.compile(rf"(?:{'|'.join(_DAYS)})s?|\W")
-_DAY_OR_MONTH_FIRST = re.compile(r"\b\d\d?[-/.]\d\d?[-/.]\d\d")
-_BEFORE = re.compile(r"(?!.*(post|after|from|since)).*(screening|base ?line|randomi[sz]ation)")
 
 
 @dataclass(frozen=True)
@@ -95,7 +89,7 @@ def _from_wide(columns: Columns, options: Options) -> tuple[Columns, Schedule]:
             f"{name!r} is both a visit and a covariate. If it is the baseline, take it out of "
             f"{option('visits')}. If it came after randomization, take it out of the model."
         )
-    times, plain = _times(names)
+    times, plain = label_times(names)
     if plain and times and times != sorted(times):
         doubt = f"{option('visits')} is taken as the order in time, but its numbers do not rise."
         columns = replace(columns, warnings=[*columns.warnings, doubt])
@@ -126,9 +120,9 @@ def _from_long(columns: Columns, options: Options) -> tuple[Columns, Schedule]:
             f"At {when.name} = {listing(idle)}, {outcome.name} is always blank, the same or equal "
             "to a covariate, so that is not counted as a visit."
         )
-    order, warnings = _in_order(when, real)
-    before = [visit for visit in order if _is_before(when.labels[visit])]
-    if from_rows and not before and any(map(_is_before, idle)):
+    order, warnings = in_order(when, real)
+    before = [visit for visit in order if is_before(when.labels[visit])]
+    if from_rows and not before and any(map(is_before, idle)):
         raise InputError(
             f"{notes[-1]} So it cannot be the {BASELINE!r} of the model. Name the column that "
             "holds the baseline in its place, or take it out if the model has that column already."
@@ -231,58 +225,6 @@ def _holds_no_outcome(column: Coded, covariates: Mapping[str, Coded]) -> bool:
         values[~np.isnan(x)] == x[~np.isnan(x)] for x in (values[:1].repeat(len(values)), *others)
     )
     return any(len(same) > 3 and same.all() for same in pairs)
-
-
-def _is_before(label: str) -> bool:
-    numbers = _NUMBER.findall(label)
-    return bool(_BEFORE.match(fold(label))) or (len(numbers) == 1 and float(numbers[0]) <= 0)
-
-
-def _times(labels: list[str]) -> tuple[list[tuple[float, ...]] | None, bool]:
-    """What orders the labels, if their numbers do; and whether those are on one scale."""
-    texts = [fold(label) for label in labels]
-    numbers = [tuple(map(float, _NUMBER.findall(text))) for text in texts]
-    words = {i: _NUMBER.sub("", text) for i, text in enumerate(texts) if not _BEFORE.match(text)}
-    days = {i: [n for unit, n in _DAYS.items() if unit in text] for i, text in words.items()}
-    plain = len(set(words.values())) == 1
-    if not plain and all(len(days[i]) == len(numbers[i]) == 1 for i in words):
-        plain = len({_UNIT.sub("", text) for text in words.values()}) == 1
-        scaled = {i: (numbers[i][0] * days[i][0],) for i in words}
-        numbers = [scaled.get(i, own) for i, own in enumerate(numbers)]
-    times = [
-        numbers[i] if i in words else (-np.inf, "screening" not in text)
-        for i, text in enumerate(texts)
-    ]
-    distinct = all(times) and len(set(times)) == len(times)
-    return times if distinct and not any(map(_DAY_OR_MONTH_FIRST.search, texts)) else None, plain
-
-
-def _in_order(when: Coded, visits: list[int]) -> tuple[list[int], list[str]]:
-    """By the numbers in their labels, or else by the order that the file gives to its levels."""
-    labels = [when.labels[visit] for visit in visits]
-    times, plain = _times(labels)
-    # Words are in the order of the alphabet, and after any numbers, unless the file has its own.
-    own_order = when.ordered or len(when.words) == len(when.labels)
-    if not (times and plain) and own_order and labels != sorted(labels, key=fold):
-        return visits, []
-    numbering = f"give {option('visit')} a column that numbers them."
-    if not times and when.ordered:
-        return visits, [
-            f"The visits are in their factor's order, which is also the alphabet's: "
-            f"{listing(labels)}. If that is not their order in time, {numbering}"
-        ]
-    if not times and visits:
-        raise InputError(
-            f"The labels of {when.name!r} do not give the visits' order in time: "
-            f"{listing(labels)}. Give {option('visit')} a column that numbers them."
-        )
-    order = [visit for _, visit in sorted(zip(times or [], visits, strict=True))]
-    doubt = (
-        f"The visits are put in the order of their numbers, but their labels differ in other ways "
-        f"too: {listing(when.labels[visit] for visit in order)}. If that is not their order in "
-        f"time, {numbering}"
-    )
-    return order, [] if plain else [doubt]
 
 
 def _grid(
