@@ -40,13 +40,15 @@
     it and randomized, and each gets a new normal effect.] else [Participants are drawn from it and
     randomized one by one.] They keep their covariates and their missing values.
 - Outcomes are drawn afresh from a regression on the covariates and on which of them are missing.
-  #if data.family == "continuous" [
-    Each participant gets the residuals of another#if data.visits [ who was seen at the same visits].
-  ] else if data.family == "survival" [
-    Hazards are proportional. Survival and censoring follow the file's Kaplan–Meier curves.
-  ] else if data.family in ("binary", "ordinal") [
-    It is logistic, and the levels keep their shares in the file.
-  ] else [Counts are negative binomial, with the file's rate and dispersion.]
+  #let logistic = [It is logistic, and the levels keep their shares in the file.]
+  #(
+    "two levels": logistic,
+    "ordered levels": logistic,
+    "counts": [Counts are negative binomial, with the file's rate and dispersion.],
+    "any numbers": [Each participant gets the residuals of another#if data.visits [ who was seen at
+        the same visits].],
+    "times": [Hazards are proportional. Survival and censoring follow the file's Kaplan–Meier curves.],
+  ).at(data.holds)
 - The effect is the same for everybody#if data.grows [, and grows evenly up to the main visit].
 - The treatment changes nothing about who lacks a value or drops out. Blinded data cannot show
   whether it does, so any bias from that is not in these figures.

@@ -5,8 +5,8 @@ from scipy import optimize, stats
 
 from rctimpute.completed import Model, Rows
 from rctimpute.estimation.intervals import Inference
-from rctimpute.estimation.linear import Design
-from rctimpute.estimation.logistic import Likelihood, fit
+from rctimpute.estimation.linear import CellDesign
+from rctimpute.estimation.logistic import Binomial, fit
 from rctimpute.estimation.on_counts import estimate
 
 X1, X2, T = np.indices((2, 2, 2)).reshape(3, -1)
@@ -16,7 +16,7 @@ TWO_GROUPS = np.array([[1.0, 0], [1, 1]])
 
 def likelihood(design, events, trials, firth=False):
     events, trials = (np.array(a, dtype=float).reshape(len(design), -1) for a in (events, trials))
-    return Likelihood(Design(design[..., None]), events, trials, firth)
+    return Binomial(CellDesign(design[..., None]), events, trials, firth)
 
 
 def random_counts(fits, seed):
@@ -39,8 +39,8 @@ def test_a_batch_of_fits_matches_statsmodels_on_units(own_designs):
     events, trials = random_counts(6, seed=1)
     designs = np.repeat(CELLS[..., None], 6, axis=-1)
     designs[:, 1] += own_designs * np.random.default_rng(2).normal(0, 0.3, (8, 6))
-    batch = Design(designs if own_designs else designs[..., :1])
-    fitted = fit(Likelihood(batch, events.astype(float), trials.astype(float)))
+    batch = CellDesign(designs if own_designs else designs[..., :1])
+    fitted = fit(Binomial(batch, events.astype(float), trials.astype(float)))
     for i in range(6):
         oracle = glm(*unit_rows(designs[..., i], events[:, i], trials[:, i]))
         np.testing.assert_allclose(fitted.beta[:, i], oracle.params, atol=1e-8)

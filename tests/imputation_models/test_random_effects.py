@@ -7,7 +7,7 @@ import statsmodels.formula.api as smf
 from scipy.special import expit
 
 from rctimpute.imputation_models.posterior import Posterior
-from rctimpute.imputation_models.predictors import Design
+from rctimpute.imputation_models.predictors import SlotDesign
 from support.baselines import analyze_family, outcome, with_holes
 
 WARD = np.repeat(np.arange(24), 25)
@@ -28,7 +28,7 @@ def test_the_posterior_is_that_of_a_mixed_model():
     mixed = smf.mixedlm("y ~ x + t", data, groups=ward).fit()
     matrix, y = mixed.model.exog.T, data["y"].to_numpy()
     moving = np.tile(matrix[:, 300:], (1000, 1, 1, 1))
-    design = Design(matrix[None, :, :300], moving, ward[None])
+    design = SlotDesign(matrix[None, :, :300], moving, ward[None])
     posterior = Posterior(design, np.ones((1, 320)), np.zeros((1000, 1, 3)), np.zeros(3), True)
     for _ in range(5):
         posterior.draw(lambda x: (y - x, np.ones((1, 320))), rng, mixed.scale)

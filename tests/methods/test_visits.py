@@ -9,7 +9,7 @@ from rctimpute.estimation.design import build_model
 from rctimpute.estimation.dropout import Dropout
 from rctimpute.estimation.formula import parse
 from rctimpute.estimation.intervals import Inference
-from rctimpute.methods.dispatch import Problem, Run
+from rctimpute.methods.dispatch import Problem, Run, apply_together
 from rctimpute.methods.roles import choose_rows
 from rctimpute.units import Column, Outcome, Units, Visits
 
@@ -95,3 +95,12 @@ def test_what_cannot_be_done_is_refused():
 def test_the_mmrm_is_primary_unless_many_lack_a_baseline_and_many_leave(lacking, leaving, primary):
     trial, rows = problem(lacking, leaving), [("MI-NRY", "icin"), ("CCA", ""), ("Indicator", "")]
     assert choose_rows(trial.model, trial.units, rows)["t"].primary[0] == primary
+
+
+def test_with_every_covariate_a_simulated_trial_runs_no_sampler_either():
+    run = Run("MI-NRY", imputations=4)
+    (together,) = apply_together([problem(lacking=0)], run, np.random.default_rng(1))
+    alone = problem(lacking=0).apply(run, np.random.default_rng(1))
+    assert together.record == alone.record
+    assert together.record.sampling is None
+    np.testing.assert_array_equal(together.estimate(USUAL).se, alone.estimate(USUAL).se)

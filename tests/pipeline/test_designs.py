@@ -1,5 +1,6 @@
 """Designs on units: what is refused, and that their jobs do to a trial what `analyze` does."""
 
+import re
 from dataclasses import replace
 from importlib import import_module
 
@@ -14,8 +15,9 @@ from rctimpute.estimation.families import FAMILIES
 from rctimpute.files import ROOT
 from rctimpute.methods.registry import METHODS
 from rctimpute.pipeline.plan import Plan
+from rctimpute.simulation.export import as_rows
 from rctimpute.simulation.on_units.trials import Trials
-from rctimpute.simulation.units import as_rows
+from support.in_process import simulate
 
 NORMAL = {"mean": 0, "sd": 1}
 DESIGN = {
@@ -145,13 +147,32 @@ def test_a_bad_design_is_refused_with_its_remedy(design, message):
         plan_of(design)
 
 
+@pytest.mark.parametrize(
+    ("law", "term", "remedy"),
+    [
+        ({"shape": "poisson", "mean": 2}, "log(x3)", "log(x3 + 1)"),
+        ({"uniform": [-5, 5]}, "log(x3 + 1)", "log(x3 + 6)"),
+        ({"uniform": [-5, 5]}, "sqrt(x3)", "sqrt(x3 + 6)"),
+        (NORMAL, "log(y)", "y"),
+    ],
+)
+def test_the_remedy_for_a_term_that_is_not_defined_is_accepted(law, term, remedy):
+    def plan(term):
+        lost = {"missing_outcomes": {"log_odds": {"Intercept": -2, term: 0.3}}}
+        return plan_of(covariate(law) | lost | {"family": "continuous"}, ["CCA"])
+
+    with pytest.raises(InputError, match=rf"^studies\.s: .* Write {re.escape(remedy)}"):
+        plan(term)
+    assert simulate(plan(remedy), "s")["estimate"].notna().all()
+
+
 def test_the_manuals_designs_run():
     page = (ROOT / "docs/configuration.md").read_text("utf-8")
     for block in page.split("```yaml")[1:]:
         study = {"design": yaml.safe_load(block.split("```")[0]), "methods": ["Indicator"]}
         plan = Plan({"seed": 1, "replications": 2, "studies": {"s": study}})
         assert plan.aggregation("s")["doubt"] is None
-        assert np.isfinite(plan.simulate("s")["se"]).all()
+        assert np.isfinite(simulate(plan, "s")["se"]).all()
 
 
 def test_a_method_on_counts_alone_needs_a_table(monkeypatch):
@@ -166,7 +187,7 @@ def test_the_jobs_give_the_numbers_of_one_process(design, tmp_path):
     plan = plan_of(design | {"confidence": 0.8}, ["MI-NRY", "CCA"])
     replications, summary = run_jobs(plan, tmp_path)
     assert (replications.pop("interval_level") == 0.8).all()
-    pd.testing.assert_frame_equal(replications, plan.simulate("s"), check_dtype=False)
+    pd.testing.assert_frame_equal(replications, simulate(plan, "s"), check_dtype=False)
     assert list(summary["true_value"]) == [0.5, 0.5]
     widths = (replications["ci_high"] - replications["ci_low"]) / replications["se"] / 2
     assert widths.between(1.28, 1.65).all()
@@ -211,7 +232,7 @@ def test_a_replication_gets_the_numbers_of_its_export_as_a_real_trial(design, op
     methods = ["Mean-NR", "Indicator"]
     plan, exported = plan_of(design, methods, 2), tmp_path / "2.csv"
     every = plan.studies["s"].settings["only"].analyst.model.quantities
-    simulated = plan.simulate("s", coefficients={q: q for q in every}, truth=[0] * len(every))
+    simulated = simulate(plan, "s", coefficients={q: q for q in every}, truth=[0] * len(every))
     spec = plan.export("s", "only", 2)
     trial = Trials(spec["design"], spec["seeds"]).replication(1)
     as_rows(trial, spec["design"]).to_csv(exported, index=False)
@@ -251,8 +272,8 @@ def test_a_model_that_lacks_a_term_is_warned_of_unless_the_truth_is_named(tmp_pa
 def test_only_the_named_coefficients_decide_whether_a_replication_failed():
     rare = covariate({"distribution": [0.5, 0.499, 0.001]})
     plan = plan_of(rare | {"family": "continuous", "model": "y ~ x1 + x2 + x3 + t"}, ["CCA"])
-    assert plan.simulate("s")["estimate"].notna().all()
-    assert plan.simulate("s", coefficients={"b": "x2", "c": "x3[2]"})["estimate"].isna().any()
+    assert simulate(plan, "s")["estimate"].notna().all()
+    assert simulate(plan, "s", coefficients={"b": "x2", "c": "x3[2]"})["estimate"].isna().any()
 
 
 def test_a_study_reports_the_terms_of_the_arm_unless_it_names_others():
@@ -271,6 +292,6 @@ def test_a_level_written_null_is_named_so():
 def test_a_hopeless_trial_is_a_failed_replication_and_no_crash(family):
     design = {"n": 10, "family": family, "missingness": {"x1": 0.7, "x2": 0.6}}
     quick = {name: {"burn_in": 2, "thin": 1} for name in METHODS if METHODS[name].multiple}
-    found = plan_of(design, METHODS, 25, method_options=quick).simulate("s")
+    found = simulate(plan_of(design, METHODS, 25, method_options=quick), "s")
     failed = found["estimate"].isna().groupby(found["method"]).mean()
     assert failed["CCA"] > 0.7 > failed["Before-deletion"]

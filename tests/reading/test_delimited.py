@@ -93,6 +93,7 @@ REFUSED = {
     "is empty": "",
     "no rows": HEADER,
     "Line 202 .* has 2 cells": CSV + "Yes,Active\n",
+    "Line 202 .* has 1 cell,": CSV + "A note\n",
     "Line 2 .* quote": f'{HEADER}\nYes,Active,No,Mild,"50\n{BODY}',
     "2 columns are called 'arm'": CSV.replace("age", "arm,age", 1).replace(".", ","),
     "row 202 of 'pain' has a byte": CSV.encode() + "Yes,Active,No,Sévère,50\n".encode("cp1252"),

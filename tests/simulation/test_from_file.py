@@ -1,9 +1,7 @@
 """Trials that are drawn from a file: what they keep of it, and what is found from them."""
 
 import doctest
-import inspect
 import re
-from dataclasses import fields
 from pathlib import Path
 
 import numpy as np
@@ -16,10 +14,9 @@ from scipy import stats
 import rctimpute
 from rctimpute import InputError, planning
 from rctimpute.cli import main
-from rctimpute.pipeline.from_file import Source
+from rctimpute.pipeline.from_file import PilotFile
 from rctimpute.pipeline.plan import Plan
 from rctimpute.simulation.pilot_power import PowerCurve, with_interval
-from rctimpute.trials.options import NOT_SIMULATED, Options
 from support.project import Project
 
 
@@ -44,7 +41,7 @@ def pilot(n=120, seed=1):
 
 def drawn(data, model, effect, n=20_000, **options):
     """One large trial."""
-    source = Source(data, {"model": model, "treatment": "t", **options})
+    source = PilotFile(data, {"model": model, "treatment": "t", **options})
     return source.trials({"n": n, "effect": effect, "allocation": 0.5}, [1]).units(0)
 
 
@@ -221,10 +218,7 @@ def test_refusals(rows, model, options, message):
         rctimpute.simulate(data, model, treatment="t", **{"effect": 1} | options)
 
 
-def test_the_function_has_the_options_of_analyze_and_its_example_runs():
-    own = {"data", "effect", "n", "power", "allocation", "replications", "cores"}
-    shared = {each.name for each in fields(Options)} - set(NOT_SIMULATED)
-    assert set(inspect.signature(rctimpute.simulate).parameters) == own | shared
+def test_the_example_in_the_docstring_runs():
     assert doctest.testmod(planning) == (0, 7)
 
 
@@ -304,7 +298,7 @@ def test_a_rare_event_can_have_an_ordinary_odds_ratio(effect):
     rng = np.random.default_rng(3)
     x = rng.normal(size=4000)
     data = pd.DataFrame({"x": x, "y": 1 * (rng.logistic(size=4000) < x / 2 - 4.6)})
-    source = Source(data, {"model": "y ~ t + x", "treatment": "t"})
+    source = PilotFile(data, {"model": "y ~ t + x", "treatment": "t"})
     (coefficient,) = np.diff(source.pilot.shifts(effect, np.array([0.5, 0.5])))
     assert coefficient == pytest.approx(effect, abs=0.015)  # The model is the one that draws.
 
@@ -312,12 +306,12 @@ def test_a_rare_event_can_have_an_ordinary_odds_ratio(effect):
 def test_clusters_without_outcomes_count_among_those_randomized():
     data = pilot(400)
     data["y"], data["site"] = data["y"].mask(data["site"] >= 30), data["site"] * 1.0
-    source = Source(data, {"model": "y ~ t", "treatment": "t", "cluster": "site"})
+    source = PilotFile(data, {"model": "y ~ t", "treatment": "t", "cluster": "site"})
     assert source.pilot.randomized(1000) == 100
     units = drawn(data, "y ~ t", 0, cluster="site")
     assert units.clusters.max() + 1 == len(units) / 10 == pytest.approx(1500, rel=0.04)
     data.loc[::3, "site"] = np.nan
-    source = Source(data, {"model": "y ~ t", "treatment": "t", "cluster": "site"})
+    source = PilotFile(data, {"model": "y ~ t", "treatment": "t", "cluster": "site"})
     assert source.trial.warnings[0].startswith("134 of 400 rows have no cluster")
 
 
@@ -335,7 +329,7 @@ def test_the_true_need_is_less_certain_than_the_simulation_alone():
 def test_a_row_that_is_left_out_is_quoted_without_its_arm(tmp_path):
     data = pd.concat([pd.DataFrame({"t": ["SECRET"], "y": "kg"}), pilot()[["y"]].assign(t="A")])
     data.to_csv(tmp_path / "pilot.csv", index=False)
-    (note,) = Source(tmp_path / "pilot.csv", {"model": "y ~ t", "treatment": "t"}).trial.notes
+    (note,) = PilotFile(tmp_path / "pilot.csv", {"model": "y ~ t", "treatment": "t"}).trial.notes
     assert "row 2" in note and "SECRET" not in note
 
 

@@ -12,6 +12,7 @@ from rctimpute.simulation import validation
 from rctimpute.simulation.on_units.trials import Trials
 from rctimpute.simulation.performance import performance
 from rctimpute.trials.options import Options
+from support.in_process import simulate
 from support.trials import shipped_config
 
 
@@ -102,7 +103,7 @@ def test_the_primary_row_is_the_one_that_covers(plan, design, method, replicatio
     name = f"validation-{design}"
     (term,) = plan.studies[name].coefficients.values()
     assert validation.usual_choices(trials_of(plan, name))[term][0].primary[0] == method
-    runs = plan.simulate(name, methods=[method], replications=replications)
+    runs = simulate(plan, name, methods=[method], replications=replications)
     error = runs["estimate"] - runs["true_value"]
     assert error.notna().all()
     assert abs(error.mean()) < 3 * error.sem()

@@ -9,8 +9,9 @@ import yaml
 from rctimpute.files import ROOT
 from rctimpute.pipeline.config_files import with_study_files
 from rctimpute.pipeline.plan import Plan
+from rctimpute.simulation.export import as_rows
+from rctimpute.simulation.on_units.replication import Replication
 from rctimpute.simulation.population import describe
-from rctimpute.simulation.units import unit_rows
 
 MODEL = "y ~ x1 + x2 + t + t:x2"
 
@@ -26,9 +27,8 @@ def paper_design(setting="icin_1_high"):
 def simulated_trial(design, n, seed=1):
     population = describe({"allocation": 0.5} | design)
     drawn = population.draw(n, 1, np.random.default_rng(seed))
-    units = unit_rows(
-        {d: counts[..., 0] for d, counts in drawn.items()}, population.grid.covariates
-    )
+    first = {d: counts[..., 0] for d, counts in drawn.items()}
+    units = as_rows(Replication.from_counts(first, population.grid.covariates), design)
     return units.sample(frac=1, random_state=seed).reset_index(drop=True).astype(float)
 
 

@@ -13,8 +13,9 @@ from rctimpute.cli import build_parser
 from rctimpute.cli.arguments import flag, settle
 from rctimpute.files import ROOT
 from rctimpute.pipeline.schema import definition
+from rctimpute.pipeline.simulation_options import SimulationOptions
 from rctimpute.pipeline.validation import SOURCE_KEYS
-from rctimpute.trials.options import Options, Sensitivity
+from rctimpute.trials.options import NOT_SIMULATED, Options, Sensitivity
 
 DECLARED = {each.name: each for each in fields(Options) if each.metadata}
 
@@ -37,6 +38,17 @@ def test_the_keywords_of_analyze():
         assert f"\n    {name}: " in rctimpute.analyze.__doc__
 
 
+def test_the_keywords_of_simulate():
+    keywords = inspect.signature(rctimpute.simulate).parameters
+    own = {each.name: each for each in fields(SimulationOptions)}
+    shared = {each.name for each in fields(Options)} - set(NOT_SIMULATED)
+    assert keywords.keys() == {"data", *own, *shared}
+    for name, each in own.items():
+        assert keywords[name].annotation == each.type, name
+        assert keywords[name].default == each.metadata["default"] or name == "effect"
+        assert f"\n    {name}: " in rctimpute.simulate.__doc__
+
+
 def test_the_example_in_the_docstring_runs():
     example = doctest.DocTestParser().get_doctest(rctimpute.analyze.__doc__, {}, "", None, 0)
     assert doctest.DocTestRunner().run(example) == (0, 7)
@@ -47,8 +59,10 @@ def test_the_keys_of_the_config():
     assert keys.keys() == {*SOURCE_KEYS, "model", "treatment", *DECLARED}
     assert keys["sensitivity"]["properties"].keys() == {each.name for each in fields(Sensitivity)}
     for name, key in keys.items():
+        key = key.get("items", key)
+        key = definition(key["$ref"].rpartition("/")[2]) if "$ref" in key else key
         if "enum" in key:
-            assert set(key["enum"]) == set(DECLARED[name].metadata["choices"])
+            assert set(key["enum"]) == set(DECLARED[name].metadata["choices"]), name
 
 
 def test_the_tables_of_the_manual(capsys):

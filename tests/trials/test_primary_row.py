@@ -11,8 +11,9 @@ from scipy.stats import chi2_contingency
 import rctimpute
 from rctimpute.cli import build_parser
 from rctimpute.cli.arguments import settle
+from rctimpute.estimation import profile_limits
 from rctimpute.option_names import called_by
-from support.trials import gappy_trial, row, worded_trial
+from support.trials import gappy_trial, glm, row, worded_trial
 
 
 def analyze(data, model, flags=""):
@@ -184,3 +185,38 @@ def test_the_remedy_of_a_refused_option(flags, kept, meant):
         assert f"Leave out {remedy}." in str(refusal.value)
         assert remedy in flags.removeprefix(kept)
         assert run(kept)["estimate"].notna().all()
+
+
+def test_the_remedy_for_a_thin_table():
+    data, model = worded_trial(60), "died ~ arm + smoker + pain"
+    flags = "--method MI-NRY --restriction mar --imputations 5"
+    text = warning(analyze(data, model, f"{flags} --imputation-model saturated"), "too thin")
+    remedy = re.search("--imputation-model [a-z]+", text)[0]
+    again = analyze(data, model, f"{flags} {remedy}")
+    assert not warning(again, "too thin")
+    pd.testing.assert_frame_equal(again.to_frame(), analyze(data, model, flags).to_frame())
+
+
+def test_the_remedy_for_a_profile_limit_that_is_not_found(monkeypatch):
+    data, model = worded_trial(), "died ~ arm + age"
+    monkeypatch.setattr(profile_limits, "_ROUNDS", 0)
+    text = warning(analyze(data, model, "--method Indicator"), "No profile limit")
+    remedy = re.search("--interval [a-z]+", text)[0]
+    found = row(analyze(data, model, f"--method Indicator {remedy}"), "arm", "Indicator")
+    coded = data.assign(died=1 * (data["died"] == "Yes"), arm=1 * (data["arm"] == "Active"))
+    limits = glm(model, coded).conf_int().loc["arm"]
+    assert [found.ci_low, found.ci_high] == pytest.approx(list(limits), abs=1e-6)
+
+
+def test_the_remedies_for_a_sensitivity_analysis_that_cannot_be_run():
+    data, model = gappy_trial(150), "early ~ arm + age + days"
+    flags = "--method MI-NRY --restriction icin --imputations 3 --sensitivity-odds-ratios 4"
+    with pytest.raises(rctimpute.InputError, match="Name an incomplete covariate: age\\."):
+        analyze(data, model, f"{flags} --sensitivity days")
+    with pytest.raises(rctimpute.InputError, match="Leave out --sensitivity-level"):
+        analyze(data, model, f"{flags} --sensitivity age --sensitivity-level 60")
+    found = analyze(data, model, f"{flags} --sensitivity age")
+    grid = found.to_frame().query("restriction == 'tilted' and term == 'arm'")
+    assert list(grid["missingness_odds_ratio"]) == [1, 4]
+    assert grid["estimate"].iloc[0] == row(found, "arm", "MI-NRY", "icin").estimate
+    assert grid["estimate"].iloc[1] != grid["estimate"].iloc[0]

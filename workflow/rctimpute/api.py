@@ -2,19 +2,19 @@
 
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import fields
-from functools import wraps
+from functools import partial, wraps
 from html import escape
 from inspect import cleandoc, signature
 from os import PathLike
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
 import pandas as pd
 from tqdm import tqdm
 
+from rctimpute.errors import capital
+from rctimpute.pipeline.simulation_options import DECLARED
 from rctimpute.render import formats
-from rctimpute.render.destination import check_destination, writing
+from rctimpute.render.destination import save_report
 from rctimpute.render.trial import tables as trial_tables
 from rctimpute.trials.analysis import gather
 from rctimpute.trials.findings import Findings
@@ -60,12 +60,7 @@ class Analysis:
         """Write the report on this analysis, as a PDF."""
         from rctimpute.render.trial.report.document import write_report
 
-        out = Path(path).expanduser()
-        check_destination(out, "report()", [".pdf"], self._file)
-        with writing():
-            notice = write_report(self._findings, out)
-        if notice:
-            warnings.warn(notice, stacklevel=2)
+        save_report(partial(write_report, self._findings), path, self._file)
 
     @property
     def patterns(self) -> pd.DataFrame:
@@ -117,9 +112,9 @@ def with_options(function: Callable[_P, _Result]) -> Callable[_P, _Result]:
         check_keywords(names, keywords)
         return function(*arguments, **keywords)
 
-    declared = {each.name: each.metadata for each in fields(Options) if each.metadata}
+    declared = {name: each.metadata for name, each in DECLARED.items()}
     lines = [
-        f"    {name}: {about['help'][0].upper()}{about['help'][1:].rstrip('.')}"
+        f"    {name}: {capital(about['help']).rstrip('.')}"
         + (f" {tuple(about['choices'])}." if about["choices"] else ".")
         for name, about in declared.items()
         if name in names

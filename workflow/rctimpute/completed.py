@@ -17,14 +17,26 @@ class Model:
     design: Floats  # (*covariates, arm, term)
     groups: tuple[str, ...]  # for marginal effects; "" is everybody
     membership: Bools  # (*covariates, group)
+    effects: tuple[str, ...] = ()  # the marginal ones: for each group, a difference and a log ratio
+
+    @property
+    def quantities(self) -> list[str]:
+        return [*self.terms, *self.effects]
 
     def as_json(self) -> list[Any]:
-        return [self.terms, self.design.tolist(), self.groups, self.membership.tolist()]
+        return [
+            self.terms,
+            self.design.tolist(),
+            self.groups,
+            self.membership.tolist(),
+            self.effects,
+        ]
 
     @classmethod
     def from_json(cls, value: list[Any]) -> "Model":
-        terms, design, groups, membership = value
-        return cls(tuple(terms), np.array(design), tuple(groups), np.array(membership, dtype=bool))
+        terms, design, groups, membership, effects = value
+        members = np.array(membership, dtype=bool)
+        return cls(tuple(terms), np.array(design), tuple(groups), members, tuple(effects))
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,10 +19,14 @@ def plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
 
 
-def listed(items: Iterable[str]) -> str:
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def listed(items: Iterable[str], conjunction: str = "and") -> str:
     """The distinct items, as in "a, b and c"."""
     *first, last = dict.fromkeys(items)
-    return f"{', '.join(first)} and {last}" if first else last
+    return f"{', '.join(first)} {conjunction} {last}" if first else last
 
 
 def listing(values: Iterable[object], most: int = 12) -> str:

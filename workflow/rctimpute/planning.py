@@ -1,16 +1,14 @@
 """`simulate`, the request that it makes of its arguments, and the object that it returns."""
 
-import math
 import re
-import warnings
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from numbers import Integral, Real
+from dataclasses import fields
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 import yaml
 
@@ -18,10 +16,11 @@ from rctimpute.api import with_options
 from rctimpute.errors import InputError, MethodError
 from rctimpute.files import ROOT, write_text
 from rctimpute.option_names import option
-from rctimpute.pipeline.from_file import Source
+from rctimpute.pipeline.from_file import PilotFile
+from rctimpute.pipeline.simulation_options import REPLICATIONS, SimulationOptions
 from rctimpute.pipeline.studies import POWER, Study, spell_out
 from rctimpute.render import formats
-from rctimpute.render.destination import check_destination, writing
+from rctimpute.render.destination import save_report, writing
 from rctimpute.render.pilot import Outlook
 from rctimpute.simulation.checks import MOST_UNITS
 from rctimpute.simulation.costs import BATCH
@@ -32,8 +31,6 @@ from rctimpute.trials.options import SIMULATED_IMPUTATIONS, Level, Options
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-REPLICATIONS = 500
 
 
 class Simulation:
@@ -66,12 +63,7 @@ class Simulation:
         """Write the report on this simulation, as a PDF."""
         from rctimpute.render.pilot_report import write_report
 
-        out = Path(path).expanduser()
-        check_destination(out, "report()", [".pdf"], self._file)
-        with writing():
-            notice = write_report(self._outlook, out)
-        if notice:
-            warnings.warn(notice, stacklevel=2)
+        save_report(partial(write_report, self._outlook), path, self._file)
 
     def __repr__(self) -> str:
         cautions = (formats.wrap(f"Warning: {text}", "  ") for text in self.warnings)
@@ -84,25 +76,20 @@ class Request:
     def __init__(
         self,
         data: Any,
-        effect: float,
-        n: int | Sequence[int] | None = None,
-        power: float = POWER,
-        allocation: float = 0.5,
-        replications: int = REPLICATIONS,
-        cores: int | None = None,
         methods: Sequence[str] | None = None,
         method_options: Mapping[str, Mapping[str, Any]] | None = None,
         **keywords: Any,
     ) -> None:
-        sizes = [] if n is None else np.ravel(np.array(n, dtype=object)).tolist()
-        _check_numbers(effect, sizes, power, allocation, replications, cores)
         keywords = {key: value for key, value in keywords.items() if value is not None}
+        own = keywords.keys() & {each.name for each in fields(SimulationOptions)}
+        asked = SimulationOptions(**{key: keywords.pop(key) for key in own})
         named = Options.from_keywords(
             keywords | {"methods": methods, "method_options": method_options}
         )
-        self.source, self.cores = Source(data, keywords), cores or available_cores()
+        self.source, self.cores = PilotFile(data, keywords), asked.cores or available_cores()
         trial = self.source.trial
         self.file, self.notes = trial.file, [*trial.response.notes, *trial.notes]
+        sizes = asked.sizes or [min(self.source.pilot.enrolled, MOST_UNITS)]
         self.entry = {
             "design": {
                 "pilot": {
@@ -110,15 +97,15 @@ class Request:
                     **_plain(keywords),
                     "seed": int(named.seed),
                 },
-                "allocation": float(allocation),
+                "allocation": float(asked.allocation),
             },
             "factors": {
-                "effect": {"none": {"effect": 0}, "stated": {"effect": float(effect)}},
-                "n": sorted({*map(int, sizes)}) or [min(self.source.pilot.enrolled, MOST_UNITS)],
+                "effect": {"none": {"effect": 0}, "stated": {"effect": float(asked.effect)}},
+                "n": sorted({*map(int, sizes)}),
             },
             "methods": list(named.methods if methods is not None else self.source.usual_methods),
-            "replications": int(replications),
-            "power": float(power),
+            "replications": int(asked.replications),
+            "power": float(asked.power),
         } | ({"method_options": _plain(method_options)} if method_options else {})
         self.study = self._spelt_out()
         self.settings = [
@@ -179,34 +166,6 @@ def _plain(value: Any) -> Any:
     return list(map(_plain, value)) if isinstance(value, list | tuple) else value
 
 
-def _check_numbers(
-    effect: Any, sizes: list[Any], power: Any, allocation: Any, replications: Any, cores: Any
-) -> None:
-    if not (isinstance(effect, Real) and math.isfinite(effect) and effect):
-        raise InputError(
-            f"{option('effect')} must be a number other than 0, which is always run too. A ratio "
-            f"is given as its logarithm, so a hazard ratio of 0.7 is {option('effect', -0.357)}."
-        )
-    for name, value, least, like in (
-        ("power", power, 0.5, 0.9),
-        ("allocation", allocation, 0, 0.5),
-    ):
-        if not (isinstance(value, Real) and value and least <= float(value) < 1):
-            raise InputError(
-                f"{option(name)} must be between {least} and 1, not {value!r}. "
-                f"{like:.0%} is {option(name, like)}."
-            )
-    for name, value, least, most in (
-        *(("n", size, 10, MOST_UNITS) for size in sizes),
-        ("replications", replications, 2, 100_000),
-        ("cores", 1 if cores is None else cores, 1, 1024),
-    ):
-        if not (isinstance(value, Integral) and least <= int(value) <= most):
-            raise InputError(
-                f"{option(name)} must be a whole number from {least} to {most:,}, not {value!r}."
-            )
-
-
 @with_options
 def simulate(
     data: pd.DataFrame | str | PathLike[str] | Any,
@@ -254,16 +213,12 @@ def simulate(
 ) -> Simulation:
     """Find each method's power, in trials that are drawn from a pilot study or from blinded data.
 
+    An effect of 0 is always run too, for the type I error. The number of cores changes no result.
+
     Args:
         data: A data frame or the path of a file, which is read as `analyze` reads it.
         model: The formula of the planned analysis, such as ``"y ~ x1 + x2 + t"``.
         treatment: The arm's name in the model. Its column may be absent, and is never read.
-        effect: The true effect: a difference, or the logarithm of a ratio. 0 is always run too.
-        n: The numbers of participants to simulate. By default, as many as the data have.
-        power: The power to find the sample size for.
-        allocation: The share of participants who are treated.
-        replications: The number of trials for each size and effect.
-        cores: The number of processes, which changes no result. By default, one for each core.
 
     Returns:
         A `Simulation`. Print it for the tables, or call its `to_frame`, `plot` or `report`.

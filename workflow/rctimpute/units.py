@@ -27,7 +27,7 @@ class Column:
 
     @classmethod
     def of_numbers(cls, name: str, numbers: Floats) -> "Column":
-        """NaN is missing."""
+        """A numeric column from each unit's value, where NaN marks a missing one."""
         known = ~np.isnan(numbers)
         values = np.unique(numbers[known])
         return cls(name, np.where(known, np.searchsorted(values, numbers), -1), values=values)
@@ -39,6 +39,12 @@ class Column:
     @property
     def missing(self) -> Bools:
         return self.codes < 0
+
+    @property
+    def numbers(self) -> Floats:
+        """Each unit's value, or NaN if it is missing. It is for a number, and not a category."""
+        assert self.values is not None
+        return np.append(self.values, np.nan)[self.codes]
 
     def take(self, rows: Bools | Ints) -> "Column":
         return replace(self, codes=self.codes[rows])
@@ -167,6 +173,25 @@ class UnitModel:
     @property
     def quantities(self) -> list[str]:
         return [*self.terms, *self.effects]
+
+    def of_kind(self, *kinds: Kind) -> list[str]:
+        """The quantities whose meaning is of one of these kinds."""
+        meanings = zip(self.quantities, self.meanings, strict=True)
+        return [name for name, meaning in meanings if meaning.kind in kinds]
+
+    def with_lookups(self, lookup: Callable[[Piece], Floats]) -> "UnitModel":
+        """The same model, with a new lookup for each piece."""
+        columns = (tuple(replace(p, lookup=lookup(p)) for p in column) for column in self.columns)
+        return replace(self, columns=tuple(columns))
+
+    def on(self, units: Units) -> "UnitModel":
+        """The same model, at the values that the numbers have in these units."""
+
+        def lookup(piece: Piece) -> Floats:
+            values = units.variables[piece.variable].values
+            return piece.lookup if piece.form is None or values is None else piece.form(values)
+
+        return self.with_lookups(lookup)
 
     def pieces_of(self, variable: int) -> list[Piece]:
         found = {p.label: p for column in self.columns for p in column if p.variable == variable}

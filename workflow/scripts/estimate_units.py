@@ -13,10 +13,10 @@ def trials_of(spec: Spec, pilot: list[Path]) -> AnalyzedTrials:
     design, seeds = spec["design"], spec["seeds"]
     if not pilot:
         return Trials(design, seeds, spec["layout"])
-    from rctimpute.pipeline.from_file import Source  # Other jobs must not pay for pandas.
+    from rctimpute.pipeline.from_file import PilotFile  # Other jobs must not pay for pandas.
 
     with called_by("config"):
-        return Source(pilot[0], design["pilot"], seeds[0]).trials(design, seeds)
+        return PilotFile(pilot[0], design["pilot"], seeds[0]).trials(design, seeds)
 
 
 def main(spec: Spec, part: str, pilot: list[Path], out: Path) -> None:

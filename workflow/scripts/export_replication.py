@@ -6,8 +6,8 @@ from _job import run
 
 from rctimpute.files import write_csv
 from rctimpute.pipeline.job import Spec
+from rctimpute.simulation.export import as_rows
 from rctimpute.simulation.on_units.trials import Trials
-from rctimpute.simulation.units import as_rows
 
 
 def main(spec: Spec, replication: int, out: Path) -> None:

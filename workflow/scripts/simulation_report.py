@@ -8,7 +8,7 @@ from _job import run
 
 from rctimpute.files import read_frame
 from rctimpute.option_names import called_by
-from rctimpute.pipeline.from_file import Source
+from rctimpute.pipeline.from_file import PilotFile
 from rctimpute.pipeline.job import Spec
 from rctimpute.render.formats import wrap
 from rctimpute.render.pilot_report import write_report
@@ -20,7 +20,7 @@ def main(spec: Spec, out: Path, sources: list[Path], data: Path, replications: P
         own = (frame[list(setting["levels"])] == pd.Series(setting["levels"])).all(axis=1)
         parts.append(frame[own].assign(effect=setting["effect"], n=setting["n"]))
     with called_by("config"):
-        outlook = Source(data, spec["pilot"], spec["seed"]).outlook(pd.concat(parts), spec)
+        outlook = PilotFile(data, spec["pilot"], spec["seed"]).outlook(pd.concat(parts), spec)
     print(outlook.text())
     for text in filter(None, [*outlook.warnings(), write_report(outlook, out, sources)]):
         print(wrap(f"Warning on {out}: {text}", "  "), file=sys.stderr)

@@ -3,13 +3,14 @@
 import argparse
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import Field, fields
+from dataclasses import fields
 from pathlib import Path
 from typing import Any, get_args, get_origin
 
 from rctimpute.errors import InputError, listing
 from rctimpute.option_names import called_by, option
-from rctimpute.trials.options import NOT_SIMULATED, SIMULATED_IMPUTATIONS, Options, Sensitivity
+from rctimpute.pipeline.simulation_options import DECLARED, SimulationOptions
+from rctimpute.trials.options import NOT_SIMULATED, SIMULATED_IMPUTATIONS
 
 
 def _pair(text: str) -> tuple[str, str]:
@@ -86,30 +87,16 @@ def _scalar(text: str) -> Any:
     return text
 
 
-_PARSERS = {"bins": _bins, "outcome_shift": _grid, "sensitivity.odds_ratios": _numbers}
+_PARSERS = {"n": _sizes, "bins": _bins, "outcome_shift": _grid, "sensitivity.odds_ratios": _numbers}
 _OUTPUTS = {
     "completed": ("FILE", "write the completed data sets as CSV"),
     "plot": ("FILE", "write a forest plot as PDF, PNG or SVG"),
     "report": ("FILE.pdf", "write a report on the whole analysis"),
 }
-_SIMULATION = {
-    "effect": (float, "SIZE", "the true effect: a difference, or the logarithm of a ratio"),
-    "n": (_sizes, "LIST", "the numbers of participants, such as 200,400 (default: the file's)"),
-    "power": (float, "SHARE", "the power to find the sample size for (default: 0.8)"),
-    "allocation": (float, "SHARE", "the share who are treated (default: 0.5)"),
-    "replications": (int, "R", "the trials for each size and effect (default: 500)"),
-    "cores": (int, "N", "the processes to run at once (default: one for each core)"),
-}
 _SIMULATED = {
     "methods": "those that can be primary, and CCA",
     "restrictions": "icin",
     "imputations": SIMULATED_IMPUTATIONS,
-}
-DECLARED: dict[str, Field[Any]] = {
-    prefix + each.name: each
-    for prefix, kind in (("", Options), ("sensitivity.", Sensitivity))
-    for each in fields(kind)
-    if each.metadata
 }
 
 
@@ -120,7 +107,7 @@ def flag(key: str) -> str:
 
 def _collection(key: str) -> type | None:
     """Sequence or Mapping if the option's flag may be repeated, and else None."""
-    if key not in DECLARED or key.startswith("sensitivity"):
+    if key not in DECLARED or DECLARED[key].metadata["value"] == "LIST":
         return None
     kind = DECLARED[key].type
     return next(
@@ -138,11 +125,12 @@ def _settings(key: str, default: Any = None) -> dict[str, Any]:
     text = about["help"] + (f": {' | '.join(choices)}" if choices else "")
     if default:
         text += f" (default: {'all' if default == tuple(choices) else shown})"
-    plain = _pair if collection is Mapping else kind if kind in (int, float) else str
+    number = next((each for each in (int, float) if kind in (each, each | None)), str)
     several = {"action": "extend", "nargs": "+"} if about["value"].endswith("...") else {}
     return {
         "action": "append",
-        "type": _PARSERS.get(key, plain),
+        "type": _PARSERS.get(key, _pair if collection is Mapping else number),
+        "required": key == "effect",
         "metavar": about["value"].removesuffix("..."),
         "help": "* " * bool(collection) + text.replace("%", "%%"),
     } | several
@@ -168,13 +156,9 @@ def _add_options(parser: argparse.ArgumentParser, defaults: Mapping[str, Any]) -
 
 def add_simulate_arguments(parser: argparse.ArgumentParser) -> None:
     _add_trial(parser, "the arm's name in the model; its column is never read", "--effect SIZE ")
-    add: Any = parser.add_argument_group("the trials to simulate").add_argument
-    for key, (kind, value, text) in _SIMULATION.items():
-        needed = key == "effect"
-        add(flag(key), action="append", type=kind, metavar=value, help=text, required=needed)
     shared = (key for key in DECLARED if key.partition(".")[0] not in NOT_SIMULATED)
     _add_options(parser, {key: _SIMULATED.get(key) for key in shared})
-    add = parser.add_argument_group("output").add_argument
+    add: Any = parser.add_argument_group("output").add_argument
     add("--format", action="append", choices=("table", "csv"), help="csv lists every measure")
     path = {"action": "append", "type": _output}
     add("--report", metavar="FILE.pdf", help="write power curves, tables and a paragraph", **path)
@@ -183,7 +167,8 @@ def add_simulate_arguments(parser: argparse.ArgumentParser) -> None:
 
 def add_analyze_arguments(parser: argparse.ArgumentParser) -> None:
     _add_trial(parser, "the column with the arms")
-    _add_options(parser, dict.fromkeys(DECLARED))
+    simulated = {each.name for each in fields(SimulationOptions)}
+    _add_options(parser, {key: None for key in DECLARED if key not in simulated})
     add = parser.add_argument_group("output").add_argument
     formats = ("table", "csv", "json", "latex")
     add("--format", action="append", choices=formats, help="csv and json list every term")

@@ -151,4 +151,4 @@ def on_cells(model: UnitModel, codes: Sequence[Ints], levels: tuple[int, ...]) -
     design = np.ascontiguousarray(evaluate(model.columns, flat).T).reshape(*shape, -1)
     members = [np.broadcast_to(member, shape)[..., 0] for member in model.membership(codes)]
     membership = np.array(members, dtype=bool).reshape(len(members), *levels)
-    return Model(model.terms, design, model.groups, np.moveaxis(membership, 0, -1))
+    return Model(model.terms, design, model.groups, np.moveaxis(membership, 0, -1), model.effects)

@@ -11,7 +11,7 @@ from rctimpute.counts import Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
-class Design:
+class CellDesign:
     """A design matrix X with axes (cell, term, fit); one that all fits share has 1 for `fit`."""
 
     matrix: Floats
@@ -20,8 +20,8 @@ class Design:
     def shared(self) -> bool:
         return self.matrix.shape[-1] == 1
 
-    def select(self, fits: Bools | Ints) -> "Design":
-        return self if self.shared else Design(self.matrix[..., fits])
+    def select(self, fits: Bools | Ints) -> "CellDesign":
+        return self if self.shared else CellDesign(self.matrix[..., fits])
 
     def times(self, beta: Floats) -> Floats:
         """Xβ, with axes (cell, fit)."""
@@ -44,7 +44,7 @@ class Design:
                 np.matmul(matrix.T * x, weights, out=row)
             return result
         columns = self.matrix.swapaxes(0, 1)[:, :, None]
-        return np.stack([Design(self.matrix * x).transposed_times(weights) for x in columns])
+        return np.stack([CellDesign(self.matrix * x).transposed_times(weights) for x in columns])
 
     def quadratic(self, covariance: Floats) -> Floats:
         """The diagonal of XVX', with axes (cell, fit)."""

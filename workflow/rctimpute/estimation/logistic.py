@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rctimpute.counts import Bools, Floats, Ints
-from rctimpute.estimation.linear import Design, cholesky, inverse, solve_lower, solve_upper
+from rctimpute.estimation.linear import CellDesign, cholesky, inverse, solve_lower, solve_upper
 
 # Under separation Newton's method stops with variances above 1e7; with data, they are below 1e3.
 INFINITE_VARIANCE = 1e5
@@ -18,15 +18,15 @@ def expit(predictor: Floats) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
-class Likelihood:
-    design: Design
+class Binomial:
+    design: CellDesign
     events: Floats  # (cell, fit)
     trials: Floats  # (cell, fit)
     firth: bool = False
 
-    def select(self, fits: Bools | Ints) -> "Likelihood":
+    def select(self, fits: Bools | Ints) -> "Binomial":
         events, trials = self.events[:, fits], self.trials[:, fits]
-        return Likelihood(self.design.select(fits), events, trials, self.firth)
+        return Binomial(self.design.select(fits), events, trials, self.firth)
 
     def root(self, information: Floats) -> Floats:
         """The ridge is at rounding level: it only keeps an unidentified term from raising."""
@@ -56,7 +56,7 @@ class Likelihood:
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
+class LogisticFit:
     beta: Floats  # (term, fit)
     covariance: Floats  # (term, term, fit)
     converged: Bools  # (fit)
@@ -72,13 +72,13 @@ class Fit:
         return self.converged & (self.variance < INFINITE_VARIANCE)
 
 
-def fit(likelihood: Likelihood) -> Fit:
+def fit(likelihood: Binomial) -> LogisticFit:
     beta, converged = _maximize(likelihood, _empirical_logit_fit(likelihood))
     root = likelihood.information_root(likelihood.design.times(beta))
-    return Fit(beta, inverse(root), converged)
+    return LogisticFit(beta, inverse(root), converged)
 
 
-def _empirical_logit_fit(likelihood: Likelihood) -> Floats:
+def _empirical_logit_fit(likelihood: Binomial) -> Floats:
     risk = (likelihood.events + 0.5) / (likelihood.trials + 1)
     weights = likelihood.trials * risk * (1 - risk)
     root = cholesky(likelihood.design.crossproduct(weights), ridge=1e-3)
@@ -86,7 +86,7 @@ def _empirical_logit_fit(likelihood: Likelihood) -> Floats:
     return solve_upper(root, solve_lower(root, target))
 
 
-def _maximize(likelihood: Likelihood, start: Floats) -> tuple[Floats, Bools]:
+def _maximize(likelihood: Binomial, start: Floats) -> tuple[Floats, Bools]:
     """The maximum by damped Newton steps, and whether it was reached."""
     beta = start.copy()
     active = np.arange(beta.shape[-1])
@@ -108,7 +108,7 @@ def _maximize(likelihood: Likelihood, start: Floats) -> tuple[Floats, Bools]:
     return beta, decrement < 1e4 * _TOLERANCE
 
 
-def _damping(likelihood: Likelihood, predictor: Floats, step: Floats) -> Floats:
+def _damping(likelihood: Binomial, predictor: Floats, step: Floats) -> Floats:
     """A step length that is sure to ascend, with no line search.
 
     A cell's weight grows only as its predictor moves towards 0, and by at most exp(|move|).

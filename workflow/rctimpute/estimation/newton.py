@@ -16,7 +16,8 @@ Derivatives = tuple[Floats, Floats, Floats]
 Objective = Callable[[Floats], Derivatives]
 
 
-def apply(matrices: Floats, vectors: Floats) -> Floats:
+def apply(matrices: np.ndarray, vectors: Floats) -> Floats:
+    """Each matrix times its own vector."""
     return (matrices @ vectors[..., None])[..., 0]
 
 

@@ -8,16 +8,12 @@ import numpy as np
 from rctimpute.completed import Model, Rows
 from rctimpute.counts import Floats
 from rctimpute.estimation.intervals import Estimates, Inference, single_intervals, with_intervals
-from rctimpute.estimation.linear import Design
-from rctimpute.estimation.logistic import Likelihood, fit
+from rctimpute.estimation.linear import CellDesign
+from rctimpute.estimation.logistic import Binomial, fit
 from rctimpute.estimation.newton import BATCH_ELEMENTS, Curvature, Derivatives
 from rctimpute.estimation.pooling import Pooled, pool
 from rctimpute.estimation.profile_limits import profile
-from rctimpute.estimation.standardization import effect_names, standardize
-
-
-def quantity_names(model: Model) -> list[str]:
-    return [*model.terms, *effect_names(model.groups)]
+from rctimpute.estimation.standardization import standardize
 
 
 def estimate(rows: Rows, model: Model, inference: Inference) -> Estimates:
@@ -27,7 +23,7 @@ def estimate(rows: Rows, model: Model, inference: Inference) -> Estimates:
 def fit_and_pool(rows: Rows, model: Model, inference: Inference) -> Estimates | Pooled:
     """Fit the model to every imputation of every replication. What is pooled has no limits yet."""
     imputations, replications = rows.counts.shape[-2:]
-    terms, quantities = len(model.terms), len(quantity_names(model))
+    terms, quantities = len(model.terms), len(model.quantities)
     if rows.failed.all():
         return Estimates.unknown(quantities, replications)
 
@@ -35,7 +31,7 @@ def fit_and_pool(rows: Rows, model: Model, inference: Inference) -> Estimates | 
     design = rows.design if rows.design.shape[-1] == 1 else np.tile(rows.design, imputations)
     occupied = counts.any(axis=(2, 3))
     cells = counts[occupied]
-    likelihood = Likelihood(Design(design[occupied]), cells[:, 1], cells.sum(1), inference.firth)
+    likelihood = Binomial(CellDesign(design[occupied]), cells[:, 1], cells.sum(1), inference.firth)
     fitted = fit(likelihood)
     values = np.where(fitted.estimable, fitted.beta, np.nan)[:terms]
     variances = fitted.variance[:terms]
@@ -71,7 +67,7 @@ def fit_and_pool(rows: Rows, model: Model, inference: Inference) -> Estimates | 
     return result
 
 
-def _derivatives(likelihood: Likelihood, theta: Floats) -> Derivatives:
+def _derivatives(likelihood: Binomial, theta: Floats) -> Derivatives:
     """The likelihood as `newton` wants it, with the fit as the first axis."""
     score, weights = likelihood.score_and_weights(likelihood.design.times(theta.T))
     return likelihood.value(theta.T), score.T, likelihood.design.crossproduct(weights).T

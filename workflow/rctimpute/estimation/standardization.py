@@ -4,32 +4,23 @@ import numpy as np
 
 from rctimpute.counts import Bools, Floats
 from rctimpute.estimation.intervals import inflation, small_trial_df
-from rctimpute.estimation.linear import Design
-from rctimpute.estimation.logistic import INFINITE_VARIANCE, Fit, expit
+from rctimpute.estimation.linear import CellDesign
+from rctimpute.estimation.logistic import INFINITE_VARIANCE, LogisticFit, expit
 
-RISK_DIFFERENCE, LOG_RISK_RATIO = "risk difference", "log risk ratio"
 _NO_EVENTS = 1e-4
 
 
-def effect_names(groups: tuple[str, ...]) -> list[str]:
-    return [
-        f"{effect} | {group}" if group else effect
-        for group in groups
-        for effect in (RISK_DIFFERENCE, LOG_RISK_RATIO)
-    ]
-
-
 def standardize(
-    design: Floats, counts: Floats, membership: Bools, fitted: Fit, robust: bool
+    design: Floats, counts: Floats, membership: Bools, fitted: LogisticFit, robust: bool
 ) -> tuple[Floats, Floats, Floats]:
-    """Estimates and variances (effect, fit), in the order of `effect_names`, and their df (fit).
+    """Estimates and variances (effect, fit), in the order of `Model.effects`, and their df (fit).
 
     Axes: design (row, arm, term, fit or 1), counts (row, arm, outcome, fit), membership
     (row, group). The variance allows for the sampling of the covariates. The `robust` one is the
     sum of squared influence values, and does not need the model to be right; but it collapses in
     an arm with no events, so a penalized fit needs the model's own.
     """
-    arms = [Design(design[:, arm]) for arm in (0, 1)]
+    arms = [CellDesign(design[:, arm]) for arm in (0, 1)]
     risk = np.stack([expit(arm.times(fitted.beta)) for arm in arms], axis=1)
     residual = np.stack([-risk, 1 - risk], axis=2)
     # In a small trial, each residual is inflated by its leverage (HC2).

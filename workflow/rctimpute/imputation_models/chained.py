@@ -11,13 +11,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from rctimpute.counts import Bools, Floats, Strata
-from rctimpute.imputation_models.conditional import Plan, Regression
+from rctimpute.estimation.logistic import expit
+from rctimpute.imputation_models.conditional import Equation, Regression
 from rctimpute.imputation_models.local_residuals import Linear, LogLinear
-from rctimpute.imputation_models.logistic import Logistic, expit
+from rctimpute.imputation_models.logistic import Logistic
 from rctimpute.imputation_models.ordered import Ordered
 from rctimpute.imputation_models.posterior import choose
 from rctimpute.imputation_models.predictors import ClusterMeans, Predictors
-from rctimpute.imputation_models.trials import Trials
+from rctimpute.imputation_models.trials import JoinedTrials
 from rctimpute.imputation_models.variables import Block, Fixed, Variable
 from rctimpute.imputation_models.weighting import Weighting
 
@@ -25,6 +26,11 @@ CANDIDATES = 10
 FEWEST_TO_IDENTIFY = 10
 """With fewer units on one side of an indicator, its coefficient would be mostly noise."""
 _SELDOM = 0.01  # A variable with fewer missing values than this does not slow the chains.
+_OF_OUTCOME: dict[str, type[Regression]] = {
+    "ordered levels": Ordered,
+    "counts": LogLinear,
+    "any numbers": Linear,
+}
 
 
 @dataclass(frozen=True)
@@ -43,14 +49,12 @@ class Scheme:
     prior_sd: float | None = None  # of the analysis model, if that is to weight the candidates
 
 
-def regression(trials: Trials, predictors: Predictors, plan: Plan) -> Regression:
-    """The kind that suits the variable."""
-    is_outcome = plan.variable is trials.outcome
-    if plan.variable.levels:
-        return Logistic(predictors, plan, calibrated=is_outcome)
-    if is_outcome and trials.family.holds == "ordered levels":
-        return Ordered(predictors, plan)
-    return (LogLinear if is_outcome and trials.family.log_linear else Linear)(predictors, plan)
+def regression(trials: JoinedTrials, predictors: Predictors, equation: Equation) -> Regression:
+    """The regression that suits the variable."""
+    is_outcome = equation.variable is trials.outcome
+    if equation.variable.levels:
+        return Logistic(predictors, equation, calibrated=is_outcome)
+    return (_OF_OUTCOME[trials.family.holds] if is_outcome else Linear)(predictors, equation)
 
 
 def redraw(
@@ -69,7 +73,7 @@ def redraw(
 class Sampler:
     """The covariates are imputed in turn, and then any missing outcomes and their auxiliaries."""
 
-    def __init__(self, trials: Trials, scheme: Scheme, rng: np.random.Generator) -> None:
+    def __init__(self, trials: JoinedTrials, scheme: Scheme, rng: np.random.Generator) -> None:
         self.trials, self.scheme, self.rng = trials, scheme, rng
         roster = trials.roster
         with_outcome = trials.outcome or scheme.strata == "arm-outcome" or trials.of_the_cluster
@@ -164,8 +168,10 @@ class Sampler:
             columns[:, column] = identified[:, None]
         tilted = scheme.tilt and trials.covariates[scheme.tilt.covariate] is variable
         tilt = scheme.tilt.log_odds_ratio if scheme.tilt and tilted else 0.0
-        plan = Plan(variable, ~lacking, lacking, columns, predictors.spanned_by(unshrunk), tilt)
-        return regression(trials, predictors, plan)
+        equation = Equation(
+            variable, ~lacking, lacking, columns, predictors.spanned_by(unshrunk), tilt
+        )
+        return regression(trials, predictors, equation)
 
     def _share_within_clusters(self, variable: Variable) -> Bools:
         """Give each cluster one value. Returns the units of those that have no observed one."""

@@ -9,7 +9,7 @@ from rctimpute.completed import Sampling
 from rctimpute.counts import Floats, Ints
 from rctimpute.errors import MethodError
 from rctimpute.imputation_models.chained import Sampler
-from rctimpute.imputation_models.variables import Coded, Variable
+from rctimpute.imputation_models.variables import Bounded, Variable
 from rctimpute.units import Filled
 
 MOST_DRAWS = 100_000_000
@@ -46,7 +46,7 @@ def run(
             trace.append(sampler.weighting.coefficients()[:, 0])
         if in_full:
             for variable, units in lacking.items():
-                if isinstance(variable, Coded) and variable in trials.covariates:
+                if isinstance(variable, Bounded) and variable in trials.covariates:
                     kept[variable].append(variable.codes(units).astype(np.int32))
                 else:
                     kept[variable].append(variable.values(units))
@@ -83,7 +83,7 @@ def run(
 
 def _summary(variable: Variable, units: Ints) -> Callable[[], Floats]:
     """Each chain's mean imputed value, or for a category the share of its commonest level."""
-    if not (isinstance(variable, Coded) and variable.is_category):
+    if not (isinstance(variable, Bounded) and variable.is_category):
         return lambda: variable.values(units).mean(axis=1)
     commonest = np.bincount(variable.state[0, :-1][~variable.missing[:-1]]).argmax()
     return lambda: (variable.state[:, units] == commonest).mean(axis=1)

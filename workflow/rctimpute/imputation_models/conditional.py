@@ -16,7 +16,7 @@ _LEFT_OUT = 1e14  # A prior this precise holds a coefficient at 0, so regression
 
 
 @dataclass(frozen=True)
-class Plan:
+class Equation:
     """One variable's regression, in every stratum of its `Predictors`."""
 
     variable: Variable
@@ -28,11 +28,11 @@ class Plan:
 
 
 class Regression(ABC):
-    def __init__(self, predictors: Predictors, plan: Plan) -> None:
-        self.predictors, self.plan, self.variable = predictors, plan, plan.variable
+    def __init__(self, predictors: Predictors, equation: Equation) -> None:
+        self.predictors, self.equation, self.variable = predictors, equation, equation.variable
         self.design = predictors.design
-        self.fitted = plan.fitted_to[predictors.units] & predictors.real  # (stratum, slot)
-        wanted = plan.drawn_for[predictors.units] & predictors.real
+        self.fitted = equation.fitted_to[predictors.units] & predictors.real  # (stratum, slot)
+        wanted = equation.drawn_for[predictors.units] & predictors.real
         if (wanted.any(axis=1) & ~self.fitted.any(axis=1)).any():
             raise MethodError(
                 f"{self.variable.name!r} is never observed in one of the arms, where it is "
@@ -41,12 +41,12 @@ class Regression(ABC):
         self.places = slots_where(wanted)
         self.units = at(predictors.units, self.places)  # (stratum, unit to be drawn)
         self.count = np.maximum(self.fitted.sum(axis=1, keepdims=True), 1)
-        self.width = np.maximum(plan.columns.sum(axis=-1, keepdims=True), 1)
+        self.width = np.maximum(equation.columns.sum(axis=-1, keepdims=True), 1)
 
     def precision(self, usual: Floats, unshrunk: Floats | float) -> Floats:
         """Of each coefficient's prior, from the variances of the two kinds."""
-        variance = np.where(self.plan.unshrunk, unshrunk, usual)
-        precision = np.where(self.plan.columns, 1 / variance, _LEFT_OUT)
+        variance = np.where(self.equation.unshrunk, unshrunk, usual)
+        precision = np.where(self.equation.columns, 1 / variance, _LEFT_OUT)
         precision[..., 0] = _INTERCEPT_SD**-2
         return precision
 

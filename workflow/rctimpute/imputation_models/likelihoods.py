@@ -1,4 +1,4 @@
-"""Each family's likelihood as a sampler uses it: a linear predictor, and parameters of its own.
+"""Each kind of outcome's likelihood in a sampler: a linear predictor, and parameters of its own.
 
 The predictor always has an intercept, and the two kinds of parameter are drawn in turn. Arrays have
 axes (chain, trial, slot), and `places` are in the flattened (trial × slot).
@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from rctimpute.counts import Floats, Ints
-from rctimpute.estimation.families.base import Family
-from rctimpute.imputation_models.logistic import expit
+from rctimpute.estimation.families.base import Holds
+from rctimpute.estimation.logistic import expit
 from rctimpute.imputation_models.predictors import at
 
 _BORROWED = 4  # units' worth of the common variance, which steadies a small arm's own
@@ -114,8 +114,8 @@ def _exp(log_mean: Floats) -> Floats:
     return np.exp(np.minimum(log_mean, 100))
 
 
-class NegativeBinomial(Likelihood):
-    """For any count: under Poisson's law, imputations would explain the overdispersion."""
+class Overdispersed(Likelihood):
+    """Negative binomial. Under Poisson's law, imputations would explain the overdispersion."""
 
     def intercept(self) -> Floats:
         return np.log((self.mean(self.y) + 0.01) / self.mean(_exp(self.given.offset)))
@@ -215,11 +215,10 @@ def _running(values: Floats) -> Floats:
     return sums
 
 
-def likelihood_of(family: type[Family]) -> type[Likelihood]:
-    """A family is sampled by what its outcome holds, so a new one seldom needs a class here."""
-    kinds: dict[str, type[Likelihood]] = {
-        "two levels": Bernoulli,
-        "ordered levels": ProportionalOdds,
-        "times": ProportionalHazards,
-    }
-    return kinds.get(family.holds, NegativeBinomial if family.log_linear else Normal)
+LIKELIHOODS: dict[Holds, type[Likelihood]] = {
+    "two levels": Bernoulli,
+    "ordered levels": ProportionalOdds,
+    "counts": Overdispersed,
+    "any numbers": Normal,
+    "times": ProportionalHazards,
+}

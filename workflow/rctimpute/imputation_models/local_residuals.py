@@ -6,10 +6,10 @@ That follows skewness and unequal spread without a model for either (Schenker & 
 import numpy as np
 
 from rctimpute.counts import Floats, Ints
-from rctimpute.imputation_models.conditional import PRIOR_SD, Plan, Regression
+from rctimpute.imputation_models.conditional import PRIOR_SD, Equation, Regression
 from rctimpute.imputation_models.posterior import Posterior
 from rctimpute.imputation_models.predictors import Predictors, at, slots_where
-from rctimpute.imputation_models.variables import Coded, Unbounded
+from rctimpute.imputation_models.variables import Bounded, Unbounded
 
 _TILTED_CANDIDATES = 60  # A strong tilt puts nearly all the weight on a few.
 _WIDE = (2 * PRIOR_SD) ** 2
@@ -18,8 +18,8 @@ _TIE = 1e-6  # means closer than this are ranked at random
 
 
 class _Number(Regression):
-    def __init__(self, predictors: Predictors, plan: Plan) -> None:
-        super().__init__(predictors, plan)
+    def __init__(self, predictors: Predictors, equation: Equation) -> None:
+        super().__init__(predictors, equation)
         self.prior = self.precision(np.minimum(self.count / (4 * self.width), PRIOR_SD**2), _WIDE)
         self.donors = slots_where(self.fitted)
         self.is_donor = 1.0 * (np.arange(self.donors.shape[1]) < self.count)
@@ -62,8 +62,8 @@ class _Number(Regression):
 
 
 class Linear(_Number):
-    def __init__(self, predictors: Predictors, plan: Plan) -> None:
-        super().__init__(predictors, plan)
+    def __init__(self, predictors: Predictors, equation: Equation) -> None:
+        super().__init__(predictors, equation)
         self.weights = self.fitted * 1.0
         self.y = self.variable.scale(predictors.units) * self.weights
         self.known = np.tile(at(self.y, self.donors), (predictors.roster.chains, 1, 1))
@@ -75,7 +75,7 @@ class Linear(_Number):
         self.posterior = Posterior(self.design, self.fitted, self.start(mean), self.prior, True)
 
     def candidates(self, number: int, rng: np.random.Generator) -> tuple[np.ndarray, Floats | None]:
-        number = _TILTED_CANDIDATES if self.plan.tilt else number
+        number = _TILTED_CANDIDATES if self.equation.tilt else number
         best, drawn = self.posterior.draw(lambda x: (self.y - x, self.weights), rng, self.variance)
         squares = self.total((self.y - drawn) ** 2, self.weights) + self.prior_squares
         self.variance = squares / rng.chisquare(self.count + 1, squares.shape)
@@ -87,10 +87,11 @@ class Linear(_Number):
         if number > 1:
             # With the present value among them, choosing by weight leaves the target law as is.
             states[0] = self.variable.state.take(self.units, axis=1)
-        if not self.plan.tilt:
+        if not self.equation.tilt:
             return states, None
-        assert isinstance(self.variable, Coded)
-        return states, 2 * self.plan.tilt * self.variable.table[self.variable.analyzed_form, states]
+        assert isinstance(self.variable, Bounded)
+        analyzed = self.variable.table[self.variable.analyzed_form, states]
+        return states, 2 * self.equation.tilt * analyzed
 
     def _residuals(self, raw: Floats, means: Floats) -> Floats:
         """Without the level, the trend and the size, which the drawn parameters already vary."""
@@ -106,8 +107,8 @@ class Linear(_Number):
 class LogLinear(_Number):
     """For a count: the mean is Poisson regression's, and a residual is a ratio to it."""
 
-    def __init__(self, predictors: Predictors, plan: Plan) -> None:
-        super().__init__(predictors, plan)
+    def __init__(self, predictors: Predictors, equation: Equation) -> None:
+        super().__init__(predictors, equation)
         assert isinstance(self.variable, Unbounded)
         self.weights = self.fitted * 1.0
         self.y = self.variable.values(predictors.units)[0] * self.weights

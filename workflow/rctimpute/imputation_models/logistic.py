@@ -8,24 +8,23 @@ import numpy as np
 
 from rctimpute.counts import Floats, Ints
 from rctimpute.errors import MethodError
-from rctimpute.imputation_models.conditional import PRIOR_SD, Plan, Regression
+from rctimpute.estimation.logistic import expit
+from rctimpute.imputation_models.conditional import PRIOR_SD, Equation, Regression
 from rctimpute.imputation_models.posterior import Posterior
 from rctimpute.imputation_models.predictors import Predictors, at
-from rctimpute.imputation_models.variables import Coded
+from rctimpute.imputation_models.variables import Bounded
 
 MOST_PARAMETERS = 1500
 
 
-def expit(log_odds: Floats) -> Floats:
-    return 1 / (1 + np.exp(np.minimum(-log_odds, 200)))
-
-
 class Logistic(Regression):
-    def __init__(self, predictors: Predictors, plan: Plan, calibrated: bool = False) -> None:
+    def __init__(
+        self, predictors: Predictors, equation: Equation, calibrated: bool = False
+    ) -> None:
         """With `calibrated`, no draw of the coefficients inflates the share of a rare level."""
-        super().__init__(predictors, plan)
+        super().__init__(predictors, equation)
         variable, roster, self.calibrated = self.variable, predictors.roster, calibrated
-        assert isinstance(variable, Coded)
+        assert isinstance(variable, Bounded)
         if (size := (variable.levels - 1) * self.design.columns) > MOST_PARAMETERS:
             raise MethodError(
                 f"imputing {variable.name!r} takes {size:,} coefficients, and the limit is "
@@ -91,6 +90,6 @@ class Logistic(Regression):
             if self.calibrated:
                 log_odds[1:] += self._calibration(best, drawn)
         log_odds += self.excluded
-        if isinstance(self.plan.tilt, np.ndarray):
-            log_odds += self.plan.tilt[self.levels]
+        if isinstance(self.equation.tilt, np.ndarray):
+            log_odds += self.equation.tilt[self.levels]
         return self.codes, log_odds

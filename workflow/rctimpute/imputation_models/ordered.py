@@ -3,17 +3,17 @@
 import numpy as np
 
 from rctimpute.counts import Ints
-from rctimpute.imputation_models.conditional import PRIOR_SD, Plan, Regression
+from rctimpute.imputation_models.conditional import PRIOR_SD, Equation, Regression
 from rctimpute.imputation_models.likelihoods import Given, ProportionalOdds
 from rctimpute.imputation_models.posterior import Posterior
 from rctimpute.imputation_models.predictors import Predictors, at
-from rctimpute.imputation_models.variables import Coded
+from rctimpute.imputation_models.variables import Bounded
 
 
 class Ordered(Regression):
-    def __init__(self, predictors: Predictors, plan: Plan) -> None:
-        super().__init__(predictors, plan)
-        assert isinstance(self.variable, Coded)
+    def __init__(self, predictors: Predictors, equation: Equation) -> None:
+        super().__init__(predictors, equation)
+        assert isinstance(self.variable, Bounded)
         trial = predictors.roster.trial[self.units]
         self.lowest, self.highest = self.variable.first[trial], self.variable.first[trial + 1] - 1
         ranks = self.variable.codes(predictors.units) * self.fitted

@@ -10,7 +10,8 @@ from collections.abc import Callable
 import numpy as np
 
 from rctimpute.counts import Bools, Floats
-from rctimpute.imputation_models.predictors import Design, at
+from rctimpute.estimation.newton import apply
+from rctimpute.imputation_models.predictors import SlotDesign, at
 
 Slopes = Callable[[Floats], tuple[Floats, Floats]]
 """From linear predictors to each unit's score and weight: the log-likelihood's two derivatives."""
@@ -33,15 +34,16 @@ def choose(log_weights: Floats, rng: np.random.Generator) -> np.ndarray:
     return (rng.random(ladder.shape[1:]) * ladder[-1] > ladder[:-1]).sum(axis=0)
 
 
-def _apply(matrices: np.ndarray, vectors: Floats) -> Floats:
-    return (matrices @ vectors[..., None])[..., 0]
-
-
 class Posterior:
     """Parameters have axes (..., chain, stratum, column). Their prior is normal, centred on 0."""
 
     def __init__(
-        self, design: Design, fitted: Bools, start: Floats, precision: Floats, linear: bool = False
+        self,
+        design: SlotDesign,
+        fitted: Bools,
+        start: Floats,
+        precision: Floats,
+        linear: bool = False,
     ) -> None:
         """`fitted` marks the slots that inform it. A `linear` regression has all weights 1."""
         self.design, self.fitted, self.linear = design, fitted * 1.0, linear
@@ -115,17 +117,17 @@ class Posterior:
         across, weights = shared.swapaxes(-1, -2), shared[..., 0, :]  # Column 0 is the intercept.
         totals = design.by_group(scores) / dispersion + weights * self.effects
         variance = 1 / (
-            weights + _group_precision(totals - _apply(across, self.noise), weights, rng)
+            weights + _group_precision(totals - apply(across, self.noise), weights, rng)
         )
         alone = variance * totals - self.effects  # each group's step, if no coefficient moved
         information -= (shared * variance[..., None, :]) @ across
-        both = self._solve(information, slope - _apply(shared, alone), rng)
+        both = self._solve(information, slope - apply(shared, alone), rng)
         own = np.stack([alone, np.sqrt(variance) * rng.standard_normal(variance.shape)])
-        return both, own - variance * _apply(across, both)
+        return both, own - variance * apply(across, both)
 
     @staticmethod
     def _solve(information: Floats, slope: Floats, rng: np.random.Generator) -> Floats:
-        noise = _apply(np.linalg.cholesky(information), rng.standard_normal(slope.shape))
+        noise = apply(np.linalg.cholesky(information), rng.standard_normal(slope.shape))
         return np.moveaxis(np.linalg.solve(information, np.stack([slope, noise], axis=-1)), -1, 0)
 
 

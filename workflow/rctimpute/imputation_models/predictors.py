@@ -37,7 +37,9 @@ def at(values: np.ndarray, places: Ints) -> np.ndarray:
 
 
 @dataclass
-class Design:
+class SlotDesign:
+    """A design matrix for each chain and stratum. Slots that never change are held once."""
+
     steady: Floats  # (stratum, column, slot), and 0 in the padding
     moving: Floats  # (chain, stratum, column, slot)
     groups: Ints | None = None  # (stratum, slot): the cluster or site, numbered within the stratum
@@ -118,7 +120,7 @@ class Predictors:
         steady, moving = self._arranged(stratum)
         self.units, self._moving = np.hstack([steady, moving]), moving  # (stratum, slot)
         self.real = self.units != roster.spare
-        self.design = Design(
+        self.design = SlotDesign(
             np.ones((len(steady), edges[-1], steady.shape[1])),
             np.ones((roster.chains, len(moving), edges[-1], moving.shape[1])),
             None if groups is None else self._numbered(groups[self.units]),

@@ -11,7 +11,7 @@ import numpy as np
 
 from rctimpute.counts import Floats
 from rctimpute.imputation_models.variables import is_skewed, observed_codes
-from rctimpute.units import Column, Piece, UnitModel, Units
+from rctimpute.units import Column, UnitModel, Units
 
 _FEWEST_VALUES = 20
 _MULTIPLES = np.geomspace(1, 4, 41)[1:]  # of the observed range
@@ -42,11 +42,4 @@ def _extended(column: Column) -> Column:
 def with_open_tails(units: Units, model: UnitModel) -> tuple[Units, UnitModel]:
     """The same trial, where each long tail goes on with values that no unit has yet."""
     units = replace(units, covariates=tuple(map(_extended, units.covariates)))
-
-    def evaluated(piece: Piece) -> Piece:
-        values = units.variables[piece.variable].values
-        if piece.form is None or values is None or len(values) == len(piece.lookup):
-            return piece
-        return replace(piece, lookup=piece.form(values))
-
-    return units, replace(model, columns=tuple(tuple(map(evaluated, x)) for x in model.columns))
+    return units, model.on(units)

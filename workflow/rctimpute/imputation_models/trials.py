@@ -10,11 +10,11 @@ from rctimpute.estimation.families import FAMILIES, family_of
 from rctimpute.imputation_models.tails import has_long_tail, log_scale, with_open_tails
 from rctimpute.imputation_models.variables import (
     Block,
-    Coded,
+    Bounded,
     Fixed,
     Roster,
     Scale,
-    Term,
+    TermBlock,
     Unbounded,
     Variable,
     level_count,
@@ -48,7 +48,7 @@ def _outcome_column(units: Units) -> Column:
 
 def _auxiliary_scales(units: Units) -> tuple[Scale | None, ...]:
     """None stands for a category."""
-    log_link = FAMILIES[units.outcome.family].log_linear
+    log_link = FAMILIES[units.outcome.family].holds == "counts"
     return tuple(None if level_count(c) else suitable_scale(c, log_link) for c in units.auxiliaries)
 
 
@@ -73,7 +73,9 @@ def shape_of(units: Units) -> Hashable:
     )
 
 
-class Trials:
+class JoinedTrials:
+    """Trials laid end to end. `weighted` says that the analysis model will weight the draws."""
+
     def __init__(
         self,
         units: Sequence[Units],
@@ -86,14 +88,14 @@ class Trials:
         self.units, self.models, first = units, models, units[0]
         self.family = FAMILIES[first.outcome.family]
         self.roster = roster = Roster([len(each) for each in units], chains)
-        self.arm = Coded(roster, [each.arm for each in units])
+        self.arm = Bounded(roster, [each.arm for each in units])
         self.long_tails = tuple(x.name for x in first.covariates if weighted and has_long_tail(x))
         self.covariates = [self._covariate(index) for index in range(len(first.covariates))]
         self.outcome = self._outcome() if first.outcome.missing.any() else None
         self.auxiliaries: list[Variable] = []
         for index, scale in enumerate(_auxiliary_scales(first)):
             columns = [each.auxiliaries[index] for each in units]
-            made = Unbounded(roster, columns, scale) if scale else Coded(roster, columns)
+            made = Unbounded(roster, columns, scale) if scale else Bounded(roster, columns)
             self.auxiliaries.append(made)
 
         self.clusters = None
@@ -110,20 +112,20 @@ class Trials:
         )
         self.of_the_cluster = [v for v, c in pairs if is_of_the_cluster(c, first.clusters)]
 
-    def _covariate(self, index: int) -> Coded:
+    def _covariate(self, index: int) -> Bounded:
         """A number predicts the others in each form that the analysis model gives it."""
         columns = [each.covariates[index] for each in self.units]
         forms = [[piece.lookup for piece in model.pieces_of(index)] for model in self.models]
         if columns[0].name in self.long_tails:
             forms = [[log_scale(column), *own] for column, own in zip(columns, forms, strict=True)]
-            return Coded(self.roster, columns, forms, analyzed_form=1)
-        return Coded(self.roster, columns, forms)
+            return Bounded(self.roster, columns, forms, analyzed_form=1)
+        return Bounded(self.roster, columns, forms)
 
     def _outcome(self) -> Variable:
         columns = [_outcome_column(each) for each in self.units]
-        if self.family.holds != "numbers" or level_count(columns[0]):
-            return Coded(self.roster, columns)
-        return Unbounded(self.roster, columns, "log" if self.family.log_linear else "plain")
+        if self.family.holds == "ordered levels" or level_count(columns[0]):
+            return Bounded(self.roster, columns)
+        return Unbounded(self.roster, columns, "log" if self.family.holds == "counts" else "plain")
 
     def of_outcome(self, part: str) -> np.ndarray:
         """Every unit's `offset`, `event` or `strata`, or 0 where the outcome has none."""
@@ -154,15 +156,15 @@ class Trials:
             blocks.append(Fixed(np.eye(strata.max() + 1)[:, strata] / np.sqrt(2)))
         return blocks
 
-    def terms(self) -> list[Term]:
+    def terms(self) -> list[TermBlock]:
         """The analysis model's columns, but for the intercept."""
         columns = zip(*(model.columns for model in self.models), strict=True)
-        return [Term.of(each, [*self.covariates, self.arm]) for each in columns if each[0]]
+        return [TermBlock.of(each, [*self.covariates, self.arm]) for each in columns if each[0]]
 
-    def products(self) -> list[Term]:
+    def products(self) -> list[TermBlock]:
         """The model's interactions among covariates, as within an arm, of standardized pieces."""
         each = (_products(*pair) for pair in zip(self.units, self.models, strict=True))
-        return [Term.of(products, self.covariates) for products in zip(*each, strict=True)]
+        return [TermBlock.of(products, self.covariates) for products in zip(*each, strict=True)]
 
 
 def _products(units: Units, model: UnitModel) -> list[Product]:

@@ -105,7 +105,7 @@ def level_count(column: Column) -> int:
     return column.size if column.values is None or column.size <= 2 else 0
 
 
-class Coded(Variable):
+class Bounded(Variable):
     """A variable that takes only values that some unit has. Its state is a code.
 
     Each trial has its own range of codes, which begins at `first[trial]`.
@@ -194,7 +194,7 @@ class Unbounded(Variable):
 
     def __init__(self, roster: Roster, columns: Sequence[Column], kind: Scale) -> None:
         self.kind, self.width = kind, 1 if kind == "plain" else 2
-        numbers = [np.append(column.values, np.nan)[column.codes] for column in columns]  # type: ignore[arg-type]
+        numbers = [column.numbers for column in columns]
         seen = [own[~np.isnan(own)] for own in numbers]
         self.low, self.high = (np.array([f(own) for own in seen]) for f in (np.min, np.max))
         self.added = np.array([_before_log(own) if self.width > 1 else 0 for own in seen])
@@ -248,17 +248,17 @@ def suitable_scale(column: Column, log_link: bool) -> Scale:
     return "log" if log_link else "skewed"
 
 
-class Term(Block):
+class TermBlock(Block):
     """A column of the analysis model: a product of functions of coded variables."""
 
     width = 1
 
-    def __init__(self, factors: Sequence[tuple[Coded, Floats]]) -> None:
+    def __init__(self, factors: Sequence[tuple[Bounded, Floats]]) -> None:
         self.factors = factors  # each with its value at every code
         self.sources = tuple(variable for variable, _ in factors if variable.sources)
 
     @classmethod
-    def of(cls, products: Sequence[Product], variables: Sequence[Coded]) -> "Term":
+    def of(cls, products: Sequence[Product], variables: Sequence[Bounded]) -> "TermBlock":
         """From the same column of each trial's model."""
         return cls(
             [

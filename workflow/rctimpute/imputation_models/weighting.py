@@ -3,11 +3,11 @@
 import numpy as np
 
 from rctimpute.counts import Floats, Ints
-from rctimpute.imputation_models.likelihoods import Given, likelihood_of
+from rctimpute.imputation_models.likelihoods import LIKELIHOODS, Given
 from rctimpute.imputation_models.posterior import Posterior
-from rctimpute.imputation_models.predictors import Design, Predictors, at
-from rctimpute.imputation_models.trials import Trials
-from rctimpute.imputation_models.variables import Term, Variable
+from rctimpute.imputation_models.predictors import Predictors, SlotDesign, at
+from rctimpute.imputation_models.trials import JoinedTrials
+from rctimpute.imputation_models.variables import TermBlock, Variable
 
 
 def _orthogonalizing(matrix: Floats, real: Floats) -> Floats:
@@ -33,7 +33,7 @@ def _orthogonalizing(matrix: Floats, real: Floats) -> Floats:
 class Weighting:
     """With clusters, the model has a random intercept for each."""
 
-    def __init__(self, trials: Trials, prior_sd: float, rng: np.random.Generator) -> None:
+    def __init__(self, trials: JoinedTrials, prior_sd: float, rng: np.random.Generator) -> None:
         self.trials, roster = trials, trials.roster
         self.terms = trials.terms()
         self.raw = Predictors(roster, roster.trial, self.terms, trials.clusters)
@@ -43,10 +43,10 @@ class Weighting:
 
         first = np.concatenate([raw.steady, raw.moving[0]], axis=-1)
         self.map = _orthogonalizing(first, self.real[:, None] * 1.0)
-        self.design = Design(self.map @ raw.steady, self.map @ raw.moving, raw.groups)
+        self.design = SlotDesign(self.map @ raw.steady, self.map @ raw.moving, raw.groups)
         parts = (trials.of_outcome(part)[units] for part in ("offset", "event", "strata"))
         given = Given(self.real * 1.0, trials.arm.codes(units)[0], *parts)
-        self.likelihood = likelihood_of(trials.family)(trials.outcomes(units), given)
+        self.likelihood = LIKELIHOODS[trials.family.holds](trials.outcomes(units), given)
 
         is_intercept = np.arange(raw.columns) == 0
         start = np.zeros((roster.chains, 1, 1)) + self.likelihood.intercept() * is_intercept
@@ -86,7 +86,7 @@ class Weighting:
         total = np.zeros(codes.shape)
         for column, term in enumerate(self.terms, start=1):
             if variable in term.sources:
-                others = Term([factor for factor in term.factors if factor[0] is not variable])
+                others = TermBlock([factor for factor in term.factors if factor[0] is not variable])
                 value = self.beta[..., column, None] * others.features(units)[0]
                 for lookup in (lookup for own, lookup in term.factors if own is variable):
                     value = value * lookup.take(codes)

@@ -9,7 +9,7 @@ import numpy as np
 
 from rctimpute.completed import Completed, Sampling, from_draws
 from rctimpute.counts import Counts, Floats, Ints, Pattern, Strata, missing_axes
-from rctimpute.estimation.linear import Design, draw_normal
+from rctimpute.estimation.linear import CellDesign, draw_normal
 from rctimpute.imputation_models.restrictions import ByPattern
 from rctimpute.imputation_models.saturated import draw_extrapolations
 from rctimpute.methods.polya_gamma import polya_gamma
@@ -32,7 +32,7 @@ def impute(
     """
     rng, terms = task.rng, len(task.model.terms)
     counts = Counts({d: np.tile(n, chains) for d, n in task.counts.by_pattern.items()})
-    design = Design(task.model.design.reshape(-1, terms, 1))
+    design = CellDesign(task.model.design.reshape(-1, terms, 1))
     sweeps = burn_in + thin * math.ceil(task.imputations / chains)
     beta = _dispersed_start(counts, terms, rng)
     kept: dict[Pattern, list[Ints]] = {d: [] for d in counts.patterns[1:]}
@@ -94,7 +94,11 @@ def _draw_completions(
 
 
 def _draw_coefficients(
-    design: Design, completed: Ints, predictor: Floats, prior_sd: float, rng: np.random.Generator
+    design: CellDesign,
+    completed: Ints,
+    predictor: Floats,
+    prior_sd: float,
+    rng: np.random.Generator,
 ) -> Floats:
     """`completed` has axes (cell, outcome, replication)."""
     size = (completed[:, 0] + completed[:, 1]).astype(np.float64)

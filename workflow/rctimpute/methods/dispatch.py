@@ -56,6 +56,8 @@ class Problem:
                 f"Give {option('imputation_model', 'chained')}, or leave the option out."
             )
         self.imputation_model, self.reason = self._choose()
+        # With visits, a method draws only covariates: the outcomes have a block of their own.
+        self.nothing_to_draw = bool(units.visits) and not units.incomplete
 
     def _choose(self) -> tuple[str, str]:
         """The imputation model, and the reason for it."""
@@ -124,18 +126,18 @@ class Problem:
             left_out_for_covariate=len(self.units) - n - (lacking - imputed),
             unidentified=unidentified,
         )
-        if isinstance(result, Filled) and self.units.visits:
+        if isinstance(result, Completed):
+            return CompletedCounts(record, result, self.table)
+        if self.units.visits:
             sets = run.imputations if method.multiple else 1
             return CompletedVisits(record, result, sets, run.dropout, rng)
-        if isinstance(result, Filled):
-            return CompletedUnits(record, result)
-        return CompletedCounts(record, result, self.table)
+        return CompletedUnits(record, result)
 
     def _complete(
         self, run: Run, rng: np.random.Generator, tick: Callable[[float], None]
     ) -> Completed | Filled:
         method = METHODS[run.method]
-        if self.units.visits and not self.units.incomplete:  # so there is no sampler to run
+        if self.nothing_to_draw:
             return Filled(self.units, self.model)
         if not self.on_counts(run):
             return _on_units(run)(self._task(run, rng, tick))
@@ -169,7 +171,7 @@ def apply_together(
     """Run a method on many simulated trials of one design. A trial that fails gives its error."""
     done: dict[Problem, Filled] = {}
     if METHODS[run.method].on_units and isinstance((method := _on_units(run)).func, takes_many):
-        on_units = [problem for problem in problems if not problem.on_counts(run)]
+        on_units = [each for each in problems if not (each.nothing_to_draw or each.on_counts(run))]
         tasks = [problem._task(run, rng, lambda _: None) for problem in on_units]
         # If one trial fails, each is run alone below, which tells which and why.
         with suppress(MethodError):

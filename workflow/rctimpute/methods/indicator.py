@@ -6,7 +6,7 @@ import numpy as np
 
 from rctimpute.completed import Completed, Rows, from_designs
 from rctimpute.counts import Bools, Floats, Pattern
-from rctimpute.estimation.linear import Design, cholesky
+from rctimpute.estimation.linear import CellDesign, cholesky
 from rctimpute.methods import mean
 from rctimpute.methods.task import Task
 
@@ -42,7 +42,7 @@ def unsupported(added: Floats, units: Floats) -> Bools:
     by_arm = (added != added[:, :1]).any(axis=(0, 1))
     support = np.einsum("rc,raf->caf", added.any(axis=1), units).min(axis=1)
     kept = ~by_arm[:, None] | (support >= FEWEST_IN_AN_ARM)
-    cells = Design(added.reshape(-1, added.shape[2], 1))
+    cells = CellDesign(added.reshape(-1, added.shape[2], 1))
     products = cells.crossproduct(units.reshape(-1, units.shape[2]))
     scale = kept / np.sqrt(np.maximum(np.diagonal(products).T, 1e-100))
     return np.diagonal(cholesky(products * scale * scale[:, None], ridge=1e-13)).T < 1e-4

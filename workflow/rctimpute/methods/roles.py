@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from rctimpute.estimation.families import FAMILIES
 from rctimpute.methods.registry import METHODS, Aim
 from rctimpute.units import ARM, UnitModel, Units
 
@@ -25,8 +26,6 @@ PREFERRED: dict[Case, tuple[str, ...]] = {
     "average": ("Indicator", "Mean-R", "MI-RY", "MI-NRY"),
     "conditional": ("MI-RY", "MI-NRY", "CCA"),
 }
-# Adjusting for one more covariate changes the precision of these, and not what they estimate.
-COLLAPSIBLE = (None, "rate ratio")
 
 
 @dataclass(frozen=True)
@@ -72,7 +71,7 @@ def choose_rows(
 
 def _aims(model: UnitModel, units: Units) -> dict[str, Aim | None]:
     """An effect is an average if it can be defined without the incomplete covariates' values."""
-    incomplete = set(units.incomplete)
+    incomplete, collapsible = set(units.incomplete), FAMILIES[units.outcome.family].collapsible
     terms = ({piece.variable for piece in column} for column in model.columns)
     modified = any(ARM in term and term & incomplete for term in terms)
     found: dict[str, Aim | None] = {}
@@ -80,7 +79,7 @@ def _aims(model: UnitModel, units: Units) -> dict[str, Aim | None]:
         if meaning.kind == "marginal":
             average = not (meaning.group and model.modifier in incomplete)
         else:
-            average = meaning.kind != "slope" and meaning.ratio in COLLAPSIBLE and not modified
+            average = meaning.kind != "slope" and collapsible and not modified
         if meaning.kind != "other":
             found[name] = None if not incomplete else "average" if average else "interaction"
     return found

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from rctimpute.errors import InputError
+from rctimpute.errors import InputError, plural
 from rctimpute.paper import deposit
 from rctimpute.paper import roles as described
 from rctimpute.paper.column_search import search
@@ -30,7 +30,7 @@ def _tables_of_its_size(place: Path, given: Roles) -> list[Found]:
         elif len(table.data) == ROWS:
             fitting.append(table)
         else:
-            others.append(f"{table.name} has {len(table.data):,} rows.")
+            others.append(f"{table.name} has {plural(len(table.data), 'row')}.")
     if not fitting:
         lines = [f"Table 4 is of {ROWS} participants, and nothing in {place} has that many rows."]
         remedy = f"Save the {ROWS} rows as data/foos_gilardi.csv. Other trials go under `trials:`."

@@ -13,7 +13,7 @@ from rctimpute.simulation.laws import Design
 from rctimpute.trials.findings import Findings, run_name
 
 COLUMNS = ["source", "item", "measure", "published", "rebuilt", "tolerance", "verdict", "reason"]
-Row = tuple[str, str, str, float, float, float, str, str]
+Comparison = tuple[str, str, str, float, float, float, str, str]
 
 
 def _row(
@@ -24,12 +24,12 @@ def _row(
     ours: float,
     within: float,
     why: str = "",
-) -> Row:
+) -> Comparison:
     verdict = "agrees" if abs(published - ours) <= within else "differs"
     return source, item, measure, published, ours, within, verdict, why
 
 
-def text_figures(published: pd.DataFrame, measures: pd.DataFrame) -> Iterator[Row]:
+def text_figures(published: pd.DataFrame, measures: pd.DataFrame) -> Iterator[Comparison]:
     for cell in compare(published, measures, rounding=0).itertuples():
         rounding = 10 * ROUNDING if cell.measure == "mse" else ROUNDING  # printed to two places
         item = " ".join(getattr(cell, key) for key in KEYS)
@@ -38,7 +38,7 @@ def text_figures(published: pd.DataFrame, measures: pd.DataFrame) -> Iterator[Ro
         )
 
 
-def table_1_fit(published: pd.DataFrame, design: Design) -> Iterator[Row]:
+def table_1_fit(published: pd.DataFrame, design: Design) -> Iterator[Comparison]:
     """The published counts are one draw, so they are tested against the design's expectation."""
     counts = published.set_index(["x1", "x2"])["count"]
     shares = expected_shares(design).reindex(counts.index, fill_value=0)
@@ -56,7 +56,7 @@ def table_1_fit(published: pd.DataFrame, design: Design) -> Iterator[Row]:
     yield _row("Table 1", "all cells", "chi_squared", statistic, df, within, why)
 
 
-def table_4(published: pd.DataFrame, findings: Findings) -> Iterator[Row]:
+def table_4(published: pd.DataFrame, findings: Findings) -> Iterator[Comparison]:
     """Two runs of a random method differ by the noise of their imputations."""
     ours = findings.rows(findings.treatment)
     ours = ours.assign(restriction=ours["restriction"].replace("mar-onestep", "mar"))

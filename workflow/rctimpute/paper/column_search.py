@@ -14,8 +14,8 @@ import pandas as pd
 import yaml
 
 from rctimpute.errors import InputError
-from rctimpute.estimation.linear import Design
-from rctimpute.estimation.logistic import Likelihood, fit
+from rctimpute.estimation.linear import CellDesign
+from rctimpute.estimation.logistic import Binomial, fit
 from rctimpute.paper.candidates import Candidate, candidates, coded_columns
 from rctimpute.paper.roles import DESCRIPTIONS, VARIABLES, Role, Roles, content, recode
 
@@ -92,7 +92,7 @@ def _try_each(recoded: list[list[tuple[Role, np.ndarray]]]) -> Iterator[_Tried]:
         table = np.column_stack(columns)
         outcome, *predictors = table[~np.isnan(table).any(axis=1)].T
         design = np.column_stack([*predictors, np.ones(len(outcome))])[..., None]
-        fitted = fit(Likelihood(Design(design), outcome[:, None], np.ones((len(outcome), 1))))
+        fitted = fit(Binomial(CellDesign(design), outcome[:, None], np.ones((len(outcome), 1))))
         if fitted.estimable[0, 0]:
             se = math.sqrt(fitted.variance[0, 0])
             yield _Tried(dict(zip(VARIABLES, roles, strict=True)), fitted.beta[0, 0], se)

@@ -28,7 +28,7 @@ _AS_IN_DESIGNS = (
 )
 
 
-class Source:
+class PilotFile:
     """A design's `pilot`, read. `data` is its file, or a data frame in its place."""
 
     def __init__(self, data: Any, entry: Mapping[str, Any], seed: int = 1) -> None:

@@ -195,21 +195,6 @@ class Plan:
         part = "1-200" if chosen.route.one_by_one else self.parts(study, setting, "CCA")[0]
         return GENERATED.format(study=study, setting=setting, part=part)
 
-    def simulate(self, study: str, setting: str = "only", **changes: Any) -> Any:
-        """A setting's replications, run here and now. `changes` are arguments of `simulate`."""
-        from rctimpute.simulation.simulate import simulate
-
-        chosen, entry = self._setting(study, setting), self.studies[study].entry
-        usual = {
-            "design": chosen.design,
-            "methods": entry["methods"],
-            "replications": self.replications_of(study),
-            "seeds": [self.seed, *chosen.seeded_by],
-            "coefficients": self.studies[study].coefficients,
-            "method_options": entry.get("method_options"),
-        }
-        return simulate(**usual | changes)
-
     def power_analysis(self, study: str) -> Spec:
         if not (asked := self.studies[study].power_analysis):
             raise InputError(

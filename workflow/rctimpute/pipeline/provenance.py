@@ -8,6 +8,7 @@ from typing import Any
 import yaml
 
 from rctimpute import __version__
+from rctimpute.errors import listed
 from rctimpute.pipeline.lineage import installed_version
 from rctimpute.pipeline.plan import Plan
 from rctimpute.pipeline.records import WORKFLOW
@@ -26,8 +27,7 @@ _SHOWN_ELSEWHERE = ("claims", "figure", "question", "answer", "setup", "title", 
 
 
 def either(values: Iterable[Any]) -> str:
-    *first, last = dict.fromkeys(f"{v:,}" if isinstance(v, int) else str(v) for v in values)
-    return f"{', '.join(first)} or {last}" if first else last
+    return listed((f"{v:,}" if isinstance(v, int) else str(v) for v in values), "or")
 
 
 def commit() -> str:
@@ -42,16 +42,16 @@ def commit() -> str:
 
 
 def provenance(plan: Plan, studies: Collection[str], trials: Iterable[str] = ()) -> dict[str, Any]:
-    entries = plan.config.get("studies", {}) | plan.config.get("extensions", {})
-    used = {"studies": {name: entries[name] for name in studies if name in entries}}
+    known = plan.config.get("studies", {}) | plan.config.get("extensions", {})
+    used = {"studies": {name: known[name] for name in studies if name in known}}
     used["trials"] = {name: plan.trials[name] for name in trials}
     shown = {
         section: {
             name: {key: value for key, value in entry.items() if key not in _SHOWN_ELSEWHERE}
-            for name, entry in listed.items()
+            for name, entry in entries.items()
         }
-        for section, listed in used.items()
-        if listed
+        for section, entries in used.items()
+        if entries
     }
     run = [name for name in studies if name in plan.studies]
     versions = {"rctimpute": __version__, "Python": platform.python_version()}

@@ -50,7 +50,8 @@ def check_study(study: Study) -> None:
             hint = (
                 f" This study replaces {entry['based_on']}'s {replaced} whole." if replaced else ""
             )
-            raise InputError(f"{key}, in the setting {setting.name}: {error}{hint}") from error
+            within = f", in the setting {setting.name}" * bool(setting.levels)
+            raise InputError(f"{key}{within}: {error}{hint}") from error
     if not study.coefficients:
         raise InputError(f"{key}: its settings share no term of t. Give it `coefficients`.")
     if key.startswith("validation."):

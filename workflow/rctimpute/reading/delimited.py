@@ -14,7 +14,7 @@ import pandas as pd
 import pyarrow
 import pyarrow.csv
 
-from rctimpute.errors import InputError
+from rctimpute.errors import InputError, plural
 from rctimpute.reading import limits
 from rctimpute.reading.encodings import UNDECODED, decode
 from rctimpute.reading.labels import is_identifier, tidy
@@ -51,9 +51,10 @@ def read_delimited(source: Source) -> RawTable:
         if aligned is None:
             line = skipped + f"\n{body}\n".partition(f"\n{row.text}\n")[0].count("\n") + 1
             raise InputError(
-                f"Line {line} of {source.path} has {row.actual_columns} cells, but the header has "
-                f"{len(names)}: {row.text[:80]!r}. Name every column, put quotes around any value "
-                f"that holds a {separator!r}, fill in a short row, and delete notes below the data."
+                f"Line {line} of {source.path} has {plural(row.actual_columns, 'cell')}, but the "
+                f"header has {len(names)}: {row.text[:80]!r}. Name every column, put quotes around "
+                f"any value that holds a {separator!r}, fill in a short row, and delete notes "
+                "below the data."
             )
         if aligned[0] != names[0]:
             message = (

@@ -15,7 +15,7 @@ from rctimpute.reading.table import SEARCHED_ROWS, RawTable, Source, find_header
 
 Cell = tuple[int, int]  # row and column, from 0
 Span = tuple[Cell, Cell]  # the first cell and the last
-Rows = list[list[Any]]
+SheetRows = list[list[Any]]
 
 
 @dataclass
@@ -55,7 +55,7 @@ def read_sheets(source: Source, markup: Mapping[str, Markup]) -> RawTable:
     return _table(sheet, markup.get(title, Markup()), *headers[title], source)
 
 
-def _rows(sheet: Any, most: int | None = None) -> Rows:
+def _rows(sheet: Any, most: int | None = None) -> SheetRows:
     """A sheet's cells, with None for a blank and an int for a whole number."""
     return [
         [
@@ -68,13 +68,13 @@ def _rows(sheet: Any, most: int | None = None) -> Rows:
     ]
 
 
-def _cells(span: Span, rows: Rows) -> Iterator[Cell]:
+def _cells(span: Span, rows: SheetRows) -> Iterator[Cell]:
     (top, left), (bottom, right) = span
     for row in range(top, min(bottom + 1, len(rows))):
         yield from ((row, column) for column in range(left, min(right + 1, len(rows[row]))))
 
 
-def _spread(span: Span, rows: Rows) -> list[Cell]:
+def _spread(span: Span, rows: SheetRows) -> list[Cell]:
     """Copy a merged cell's value down its first column, and return the cells that were blank."""
     top, left = span[0]
     blank = [(row, column) for row, column in _cells(span, rows) if rows[row][column] is None]

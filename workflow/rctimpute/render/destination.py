@@ -1,8 +1,10 @@
 """Whether a file can be written where the user asks, found out before any work is done."""
 
 import tempfile
-from collections.abc import Iterator, Sequence
+import warnings
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from os import PathLike
 from pathlib import Path
 
 from rctimpute.errors import InputError
@@ -33,3 +35,13 @@ def writing() -> Iterator[None]:
         yield
     except OSError as error:
         raise InputError(f"Cannot write the output ({error}). Name another place.") from error
+
+
+def save_report(write: Callable[[Path], str], to: str | PathLike[str], trial: Path | None) -> None:
+    """Write a PDF for a caller in Python. The notice that `write` may return becomes a warning."""
+    out = Path(to).expanduser()
+    check_destination(out, "report()", [".pdf"], trial)
+    with writing():
+        notice = write(out)
+    if notice:
+        warnings.warn(notice, stacklevel=3)

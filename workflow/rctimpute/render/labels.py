@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
+from rctimpute.render.table import percent
+
 MEASURES = {
     "mean": "Mean",
     "bias": "Bias",
@@ -34,7 +36,7 @@ def targets(measure: str, confidences: Sequence[float]) -> Sequence[float]:
 
 
 def percentages(shares: Sequence[float]) -> str:
-    return " or ".join(f"{100 * share:g}%" for share in shares)
+    return " or ".join(map(percent, shares))
 
 
 def digits(measure: str) -> int:

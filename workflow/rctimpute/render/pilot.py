@@ -16,7 +16,7 @@ from rctimpute.errors import listed, plural
 from rctimpute.estimation.families import family_of
 from rctimpute.methods.registry import METHODS
 from rctimpute.render import formats
-from rctimpute.render.table import Section, Table, number
+from rctimpute.render.table import Section, Table, number, percent, significant
 from rctimpute.simulation.performance import performance, summary
 from rctimpute.simulation.pilot import Pilot
 from rctimpute.simulation.pilot_power import PowerCurve, with_interval
@@ -95,7 +95,7 @@ class Outlook:
     def stated(self) -> str:
         """As in "a log odds ratio of −0.7 (odds ratio 0.50)"."""
         ratio = self.meaning.ratio
-        text = f"a {self.meaning.measure} of {self.effect:g}".replace("-", "−")
+        text = f"a {self.meaning.measure} of {significant(self.effect, 6)}"
         return text + (f" ({ratio} {math.exp(self.effect):.3g})" if ratio else "")
 
     @property
@@ -128,9 +128,9 @@ class Outlook:
         """The answer, in up to three sentences."""
         name, ours = self.names[self.primary], self._resampled[self.primary]
         if not math.isfinite(ours[0]):
-            return [f"No sample size was found that gives {name} {_percent(self.power)} power."]
+            return [f"No sample size was found that gives {name} {percent(self.power)} power."]
         found = [
-            f"The primary method is {name}. For {_percent(self.power)} power to detect "
+            f"The primary method is {name}. For {percent(self.power)} power to detect "
             f"{self.stated}, it needs {self._participants(self.primary)}."
         ]
         theirs = self._resampled.get("CCA")
@@ -207,8 +207,8 @@ class Outlook:
             odds = (share / (1 - share)).limit_denominator(20)
             text += (
                 f" With {odds.numerator}:{odds.denominator} allocation and a two-sided test at the "
-                f"{_percent(1 - self.confidence)} level, {self._participants(method)} give "
-                f"{_percent(self.power)} power to detect {self.stated}. That number allows for "
+                f"{percent(1 - self.confidence)} level, {self._participants(method)} give "
+                f"{percent(self.power)} power to detect {self.stated}. That number allows for "
                 "missing values as often as in those data."
             )
         error, count = self._type_1_error(method)
@@ -225,7 +225,7 @@ class Outlook:
             for name, n, low, high, beyond, _ in self.needed.itertuples(index=False)
         ]
         return Table(
-            f"Participants to randomize for {_percent(self.power)} power.",
+            f"Participants to randomize for {percent(self.power)} power.",
             ["Method", "Participants", "95% Monte Carlo interval"],
             [Section("", rows)],
             notes=["* Extrapolated beyond the sizes that were simulated."]
@@ -272,10 +272,6 @@ class Outlook:
 
 def _size(n: float) -> str:
     return f"{n:,.0f}".replace("-", "−") if math.isfinite(n) else "none"
-
-
-def _percent(share: float) -> str:
-    return f"{100 * share:.4g}%"
 
 
 def _with_error(row: pd.Series, measure: str, digits: int, scale: float = 1) -> str:

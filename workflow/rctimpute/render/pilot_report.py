@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter, StrMethodFormatter
 
 from rctimpute.errors import plural
+from rctimpute.estimation.families import FAMILIES
 from rctimpute.files import ROOT
 from rctimpute.render import formats, style
 from rctimpute.render.lettering import lettering
@@ -65,7 +66,7 @@ def write_report(outlook: Outlook, out: Path, sources: Sequence[Path] = SOURCES)
         "warnings": [*outlook.warnings(), *[doubts] * bool(outlook.doubts)],
         "performance": formats.to_typst_data(outlook.performance_table()),
         "sizes": formats.to_typst_data(outlook.size_table()),
-        "family": outlook.pilot.units.outcome.family,
+        "holds": FAMILIES[outlook.pilot.units.outcome.family].holds,
         "clusters": bool(outlook.pilot.clusters),
         "visits": bool(outlook.pilot.units.visits),
         "grows": bool(np.ptp(outlook.pilot.growth)),

@@ -5,9 +5,10 @@ from typing import Any
 
 import pandas as pd
 
+from rctimpute.errors import capital
 from rctimpute.methods.registry import METHODS
 from rctimpute.render.labels import MEASURES, digits, percentages, setting_name, short_setting_name
-from rctimpute.render.table import Section, Symbol, Table, number
+from rctimpute.render.table import Section, Symbol, Table, number, significant
 from rctimpute.simulation.claims import CLEAR, FEWEST
 from rctimpute.simulation.performance import GAINS, confidences, factors_of, summary
 
@@ -45,7 +46,7 @@ def performance_table(measures: pd.DataFrame, caption: str, shared: Sequence[str
                 failures.append(f"{failed:,} for {method}" + (f" ({title})" if title else ""))
         truth = rows.drop_duplicates("coefficient")["true_value"]
         told = f"true value{'s' * (len(truth) > 1)} {' and '.join(map(number, truth))}"
-        sections.append(Section(_capitalized("; ".join(filter(None, (title, told)))), body))
+        sections.append(Section(capital("; ".join(filter(None, (title, told)))), body))
     coefficients = numbers["coefficient"].unique()
     left_out = "Replications left out for want of a finite estimate: "
     left_out += f"{'; '.join(failures) or 'none'}."
@@ -56,10 +57,6 @@ def performance_table(measures: pd.DataFrame, caption: str, shared: Sequence[str
         spanners=[(Symbol(name), len(PRINTED)) for name in coefficients],
         notes=[_meanings(measures), left_out],
     )
-
-
-def _capitalized(text: str) -> str:
-    return text[:1].upper() + text[1:]
 
 
 def _meanings(measures: pd.DataFrame) -> str:
@@ -154,7 +151,7 @@ def paired_numbers(measures: pd.DataFrame) -> pd.DataFrame:
 
 
 def _criterion(claim: Mapping[Any, Any]) -> str:
-    low, high = (f"{claim[side]:g}".replace("-", "−") for side in ("above", "below"))
+    low, high = (significant(claim[side], 6) for side in ("above", "below"))
     bounds = f"below {high}" if low == "nan" else f"above {low}"
     return f"{MEASURES[claim['measure']]} " + (
         bounds if "nan" in (low, high) else f"{low} to {high}"

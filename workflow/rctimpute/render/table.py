@@ -44,9 +44,10 @@ def number(value: float, digits: int = 3) -> str:
     return (text if float(text) else text.lstrip("-")).replace("-", "−")
 
 
-def interval(low: float, high: float, digits: int = 3) -> str:
-    return (
-        "–"
-        if math.isnan(low) and math.isnan(high)
-        else f"({number(low, digits)}, {number(high, digits)})"
-    )
+def significant(value: float, figures: int = 3) -> str:
+    """To this many significant figures, with a real minus sign and no trailing zeros."""
+    return f"{value + 0:.{figures}g}".replace("-", "−")
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:g}%"

@@ -15,7 +15,7 @@ from rctimpute.simulation.laws import Design, grid_of
 from rctimpute.simulation.on_units.replication import Replication
 from rctimpute.simulation.on_units.visits import visits_seen
 from rctimpute.simulation.variables import CLUSTER, EVENT, OUTCOME, TREATMENT, Grid
-from rctimpute.units import Column, Outcome, Piece, UnitModel, Units
+from rctimpute.units import Column, Outcome, Units
 
 
 class Analyst:
@@ -36,7 +36,7 @@ class Analyst:
             raise InputError(f"modifier: not a covariate. {suggestion(modifier, self.covariates)}")
         if modifier and not self.grid.size(modifier, "modifier"):
             raise InputError(f"modifier: {modifier} is a number. Name a covariate that has levels.")
-        # Here one value stands for those that a number will have: see `model_on`.
+        # Here one value stands for those that a number will have: see `UnitModel.on`.
         variables = [self._column(name, np.ones(1)) for name in (*self.covariates, TREATMENT)]
         self.layout = layout or column_layout(formula.terms, variables)
         marginal = design.get("marginal", False)
@@ -47,8 +47,7 @@ class Analyst:
     @property
     def effects(self) -> dict[str, str]:
         """The quantities that involve the arm, each as its own label."""
-        meanings = zip(self.model.quantities, self.model.meanings, strict=True)
-        return {name: name for name, meaning in meanings if meaning.kind != "other"}
+        return {x: x for x in self.model.of_kind("contrast", "interaction", "slope", "marginal")}
 
     def units(self, trial: Replication) -> Units:
         """The trial after deletion. Units with no outcome are kept only if it is to be imputed."""
@@ -83,18 +82,6 @@ class Analyst:
             return Column.of_numbers(name, values)
         codes = np.where(np.isnan(values), -1, values).astype(np.int64)
         return Column(name, codes, tuple(map(str, range(size))), named_by_level=size > 2)
-
-
-def model_on(model: UnitModel, units: Units) -> UnitModel:
-    """The model, at the values that the numbers have in this trial."""
-
-    def evaluated(piece: Piece) -> Piece:
-        values = units.variables[piece.variable].values
-        if piece.form is None or values is None:
-            return piece
-        return replace(piece, lookup=piece.form(values))
-
-    return replace(model, columns=tuple(tuple(map(evaluated, each)) for each in model.columns))
 
 
 def analysis_model(design: Design, grid: Grid, layout: Layout | None = None) -> Model:

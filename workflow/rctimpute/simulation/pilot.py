@@ -21,7 +21,7 @@ from rctimpute.simulation.costs import batch_size
 from rctimpute.simulation.laws import Design, allocation
 from rctimpute.simulation.on_units.randomization import arm_sizes
 from rctimpute.simulation.on_units.trials import AnalyzedTrials
-from rctimpute.simulation.pilot_outcomes import Copies, Ranks, law_of, require
+from rctimpute.simulation.pilot_outcomes import LAWS, Copies, RankLaw, require
 from rctimpute.simulation.variables import EFFECT
 from rctimpute.units import ARM, Column, Filled, UnitModel, Units, evaluate
 
@@ -55,7 +55,8 @@ class Pilot:
         modelled = evaluate(armless, [column.codes for column in rows.variables])
         predictors = np.vstack([modelled, *(each[people] for each in _unmodelled(units))])
         values = rows.visits.values if rows.visits else rows.outcome.values[None]
-        self.law = law_of(Copies(self.copies, predictors, rows.outcome, values, numbered))
+        copies = Copies(self.copies, predictors, rows.outcome, values, numbered)
+        self.law = LAWS[FAMILIES[units.outcome.family].holds](copies)
 
     def _complete(self, people: Ints, rng: np.random.Generator) -> tuple[UnitModel, Units]:
         """The copies, one after another, each with its own draws of the missing covariates."""
@@ -126,13 +127,13 @@ class Pilot:
         hazard ratio or a risk difference depends on what else is modelled, so it is solved for.
         """
         centred, key = np.array([0, 1]) - chances[1], (effect, chances[1])
-        if not (effect and isinstance(self.law, Ranks)):
+        if not (effect and isinstance(self.law, RankLaw)):
             return effect * centred
         if key not in self._coefficients:
             self._coefficients[key] = self._solve(self.law, effect, centred)
         return self._coefficients[key] * centred
 
-    def _solve(self, law: Ranks, effect: float, centred: Floats) -> float:
+    def _solve(self, law: RankLaw, effect: float, centred: Floats) -> float:
         @cache
         def excess(coefficient: float) -> float:
             return self._limit(law, coefficient * centred) / effect - 1 if coefficient else -1
@@ -147,7 +148,7 @@ class Pilot:
             )
         return brentq(excess, near, far, rtol=0.002)
 
-    def _limit(self, law: Ranks, shifts: Floats) -> float:
+    def _limit(self, law: RankLaw, shifts: Floats) -> float:
         """The model's effect in a huge trial with nothing missing, where all are in both arms."""
         rows, by_cluster, uniform = law.evenly(np.arange(len(self._completed)))
         arms, both = np.repeat([0, 1], len(rows)), np.tile(rows, 2)
@@ -188,7 +189,7 @@ class PilotTrials(AnalyzedTrials):
 def _primary_effect(model: UnitModel, units: Units) -> int:
     """Its place among the model's quantities. A marginal effect goes before the coefficient."""
     if model.effects:  # A rate's effect is a ratio, which is the second of them.
-        return len(model.terms) + FAMILIES[units.outcome.family].log_linear
+        return len(model.terms) + (FAMILIES[units.outcome.family].holds == "counts")
     return [meaning.kind for meaning in model.meanings].index("contrast")
 
 
@@ -210,11 +211,9 @@ def _unmodelled(units: Units) -> Iterator[np.ndarray]:
         if column.values is None:
             yield from (column.codes == level for level in range(1, column.size))
         else:
-            yield np.append(column.values, 0)[column.codes]
+            yield np.nan_to_num(column.numbers)
 
 
 def _as_seen(column: Column) -> Column:
     """A number without the pilot's other values, which the trial's analyst could not know."""
-    if column.values is None:
-        return column
-    return Column.of_numbers(column.name, np.append(column.values, np.nan)[column.codes])
+    return column if column.values is None else Column.of_numbers(column.name, column.numbers)

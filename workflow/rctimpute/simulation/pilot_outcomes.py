@@ -5,6 +5,7 @@ participant in one copy. Every outcome is drawn afresh: a participant who is dra
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,8 +14,8 @@ from scipy.special import logit, ndtri
 
 from rctimpute.counts import Bools, Floats, Ints
 from rctimpute.errors import InputError
-from rctimpute.estimation.families import FAMILIES, family_of
-from rctimpute.estimation.families.base import Drawn
+from rctimpute.estimation.families import family_of
+from rctimpute.estimation.families.base import Drawn, Holds
 from rctimpute.estimation.families.count import Count
 from rctimpute.estimation.newton import Derivatives, maximize
 from rctimpute.estimation.stacked import Stacked
@@ -55,12 +56,6 @@ class Law(ABC):
     @abstractmethod
     def draw(self, rows: Ints, shift: Floats, rng: np.random.Generator) -> Drawn:
         """Outcomes as (visit, unit), when `shift`, with those axes, is added to the predictor."""
-
-
-def law_of(copies: Copies) -> Law:
-    family = FAMILIES[copies.outcome.family]
-    kind = Numbers if family.estimates_dispersion else Counts if family.log_linear else Ranks
-    return kind(copies)
 
 
 class _Regression:
@@ -129,13 +124,13 @@ class _Regression:
         (scores,), (weights,) = family.scores(design, theta)
         residuals = scores[0] if family.outcome.event is None else family.outcome.event - weights
         chi_squared = 2 * (likelihood(theta)[0] - likelihood(start)[0])[0] / self.copies.count
-        if family.log_linear:
+        if family.holds == "counts":
             chi_squared /= max(self.inflation * (residuals**2).sum() / weights.sum(), 1)
         fitted = theta[0, 1 : len(matrix)] @ self.columns
         return self.shrunk(fitted, chi_squared), residuals, weights
 
 
-class Numbers(Law):
+class NumberLaw(Law):
     """A fitted mean at each visit, plus the residuals of somebody who was seen at the same visits.
 
     Residuals so keep their shape, their correlation over visits, and their tie to dropout.
@@ -170,7 +165,7 @@ class Numbers(Law):
         return self.predictor[:, rows] + shift + self.residuals[:, donors], None
 
 
-class Counts(Law):
+class CountLaw(Law):
     """Negative binomial counts, with the pilot's rate and its spread around the fitted means."""
 
     def __init__(self, copies: Copies) -> None:
@@ -190,7 +185,7 @@ class Counts(Law):
         return Count.draw(self.predictor[rows] + shift, {"dispersion": self.dispersion}, rng)
 
 
-class Ranks(Law):
+class RankLaw(Law):
     """A latent number, turned into the outcome that has the same rank in the pilot.
 
     Logistic noise gives proportional odds, and Gumbel's gives proportional hazards. The levels keep
@@ -278,6 +273,15 @@ class Ranks(Law):
     def draw(self, rows: Ints, shift: Floats, rng: np.random.Generator) -> Drawn:
         values, event = self.at(rows, shift[0], rng.random((2, len(rows))))
         return values[None], event
+
+
+LAWS: dict[Holds, Callable[[Copies], Law]] = {
+    "two levels": RankLaw,
+    "ordered levels": RankLaw,
+    "counts": CountLaw,
+    "any numbers": NumberLaw,
+    "times": RankLaw,
+}
 
 
 def _kaplan_meier(times: Floats, event: Bools) -> tuple[Floats, Floats]:

@@ -24,7 +24,7 @@ from rctimpute.simulation.variables import Grid
 
 
 @dataclass(frozen=True)
-class Population:
+class TableLaw:
     """Arrays have axes (*covariates, arm), for each pattern that can occur."""
 
     grid: Grid
@@ -45,11 +45,11 @@ class Population:
         return dict(zip(self.baseline, drawn.T.reshape(*joint.shape, replications), strict=True))
 
 
-def describe(design: Design) -> Population:
+def describe(design: Design) -> TableLaw:
     grid = grid_of(design)
     baseline = baseline_law(design, grid)
     risk = {d: 1 / (1 + np.exp(-outcome_predictor(design, grid, d))) for d in baseline}
-    return Population(grid, baseline, risk)
+    return TableLaw(grid, baseline, risk)
 
 
 def baseline_law(design: Design, grid: Grid) -> dict[Pattern, Floats]:

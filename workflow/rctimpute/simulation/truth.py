@@ -8,7 +8,7 @@ import numpy as np
 
 from rctimpute.completed import Model
 from rctimpute.simulation.laws import Design
-from rctimpute.simulation.population import Population
+from rctimpute.simulation.population import TableLaw
 
 
 def factors_of(term: str) -> frozenset[str]:
@@ -25,7 +25,7 @@ def true_coefficients(design: Design, terms: Iterable[str]) -> list[float]:
     return [generating[factors_of(term)] for term in terms]
 
 
-def true_values(design: Design, population: Population, model: Model) -> list[float]:
+def true_values(design: Design, population: TableLaw, model: Model) -> list[float]:
     """A table's true coefficients, and then its marginal effects."""
     truth = true_coefficients(design, model.terms)
     for group in np.moveaxis(model.membership, -1, 0):

@@ -9,7 +9,7 @@ from scipy.special import chdtri, ndtri
 
 from rctimpute.errors import listed, listing
 from rctimpute.methods.registry import METHODS
-from rctimpute.methods.roles import COLLAPSIBLE, PRIMARY, SUPPORTING, Row
+from rctimpute.methods.roles import PRIMARY, SUPPORTING, Row
 from rctimpute.option_names import option
 from rctimpute.trials.findings import run_name
 from rctimpute.trials.fit import Runner
@@ -75,7 +75,7 @@ def _estimand(meaning: Meaning, runner: Runner) -> str:
         return "a covariate's slope within one arm, which is no comparison of arms"
     if meaning.at_reference:
         return "the treatment's effect where its modifiers are at their reference levels, or at 0"
-    if meaning.ratio not in COLLAPSIBLE and runner.trial.units.covariates:
+    if not runner.family.collapsible and runner.trial.units.covariates:
         return f"the {meaning.ratio} between participants who have the same covariates"
     return f"the {meaning.ratio} between the arms" if meaning.ratio else "the average effect"
 

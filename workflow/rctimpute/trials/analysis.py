@@ -11,7 +11,7 @@ from rctimpute.errors import MethodError
 from rctimpute.methods.completed_data import CompletedData
 from rctimpute.methods.registry import METHODS
 from rctimpute.trials import advice, visits, warnings
-from rctimpute.trials.findings import LAST_COLUMNS, SHIFTED, TILTED, Findings, Run, run_name
+from rctimpute.trials.findings import LAST_COLUMNS, SHIFTED, TILTED, Findings, RunRecord, run_name
 from rctimpute.trials.fit import Runner, Tick
 from rctimpute.trials.options import Options
 from rctimpute.trials.prepare import prepare
@@ -39,7 +39,7 @@ class _Job:
 class _Results:
     frames: list[pd.DataFrame] = field(default_factory=list)
     failures: dict[str, str] = field(default_factory=dict)
-    runs: dict[str, Run] = field(default_factory=dict)  # A grid counts once.
+    runs: dict[str, RunRecord] = field(default_factory=dict)  # A grid counts once.
     checks: list[Checks] = field(default_factory=list)
     primary: CompletedData | None = None  # of the first arm's effect
 
@@ -54,7 +54,7 @@ def _jobs(runner: Runner, scans: list[Scan]) -> Iterator[_Job]:
 
 def _run_all(runner: Runner, jobs: list[_Job], progress: Progress) -> _Results:
     found, done, total = _Results(), 0, sum(job.cost for job in jobs)
-    fitted: dict[tuple[Any, ...], tuple[pd.DataFrame, Run]] = {}
+    fitted: dict[tuple[Any, ...], tuple[pd.DataFrame, RunRecord]] = {}
     primary = {choice.primary for choice in runner.choices.values()}
     first = runner.trial.arm_terms[0]
 

@@ -20,7 +20,7 @@ COLUMNS = [
 VISIT_COLUMNS = ["visit", "dropout", "dropout_variance"]
 LAST_COLUMNS = ["role", "mc_error"]
 TILTED, SHIFTED = "tilted", "shifted"
-Run = dict[str, Any]
+RunRecord = dict[str, Any]
 """What a method did: the fields of its `Record`, with `method`, `restriction` and `function` as in
 the registry, and the worst `r_hat` and `ess` of its chains."""
 
@@ -61,7 +61,7 @@ class Findings:
     # By effect, what its primary row estimates and assumes. Without it, rows have no roles.
     primary: dict[str, str] = field(default_factory=dict)
     advice: dict[str, str] = field(default_factory=dict)  # "recommended" or "comparison", by method
-    runs: list[Run] = field(default_factory=list)
+    runs: list[RunRecord] = field(default_factory=list)
     visits: OverVisits | None = None
     summary: Summary | None = None
 

@@ -35,17 +35,17 @@ MOST_GRID = 100
 MOST_MAP = 625
 
 
-def _declare(group: str, default: Any, value: str, help: str, choices: Collection[str] = ()) -> Any:
+def declare(group: str, default: Any, value: str, help: str, choices: Collection[str] = ()) -> Any:
     """An option. `value` shows what follows its flag, and ends in "..." if several words may."""
     about = {"group": group, "default": default, "value": value, "help": help, "choices": choices}
     return field(default_factory=partial(copy, default), metadata=about)
 
 
-_reading = partial(_declare, "reading the data")
-_outcome = partial(_declare, "the outcome")
-_visits = partial(_declare, "an outcome at several visits")
-_method = partial(_declare, "methods")
-_sensitivity = partial(_declare, "sensitivity analysis")
+_reading = partial(declare, "reading the data")
+_outcome = partial(declare, "the outcome")
+_visits = partial(declare, "an outcome at several visits")
+_method = partial(declare, "methods")
+_sensitivity = partial(declare, "sensitivity analysis")
 
 
 def _as_list(value: Any) -> list[Any]:
@@ -71,6 +71,13 @@ def _choose_all(values: Any, choices: Iterable[str], what: str) -> list[str]:
 def check_keywords(names: Collection[str], keywords: Iterable[str]) -> None:
     for name in set(keywords) - set(names):
         raise InputError(f"There is no option {name!r}. {suggestion(name, names)}")
+
+
+def check_whole_number(name: str, value: Any, least: int, most: int) -> None:
+    if not (isinstance(value, Integral) and least <= int(value) <= most):
+        raise InputError(
+            f"{option(name)} must be a whole number from {least} to {most:,}, not {value!r}."
+        )
 
 
 def _from_keywords(kind: type, keywords: Mapping[str, Any]) -> Any:
@@ -199,11 +206,7 @@ class Options:
                 f"A {100 * meant:g}% interval is {option('confidence', meant)}."
             )
         for name, least, most in (("imputations", 2, MOST_IMPUTATIONS), ("seed", 0, 2**64)):
-            value = getattr(self, name)
-            if not (isinstance(value, Integral) and least <= int(value) <= most):
-                raise InputError(
-                    f"{option(name)} must be a whole number from {least} to {most}, not {value!r}."
-                )
+            check_whole_number(name, getattr(self, name), least, most)
         for column, bins in self.bins.items():
             _check_bins(column, bins)
         if isinstance(self.sensitivity, str):
@@ -213,9 +216,11 @@ class Options:
         elif self.sensitivity is not None:
             raise InputError(f"{option('sensitivity')} names a column, not {self.sensitivity!r}.")
         check_method_options(self.method_options, option("method_options").strip("`"))
-        self._check_clusters_and_outcomes()
+        self._read_columns()
+        self._check_combinations()
+        self._read_shifts()
 
-    def _check_clusters_and_outcomes(self) -> None:
+    def _read_columns(self) -> None:
         optional = (self.cluster, self.modifier, self.id, self.visit)
         for name in (self.treatment, *filter(None, optional), *self.auxiliary, *self.visits):
             if not isinstance(name, str):
@@ -225,6 +230,8 @@ class Options:
         self.auxiliary = list(dict.fromkeys(map(unquoted, self.auxiliary)))
         self.id, self.visit = (name and unquoted(name) for name in (self.id, self.visit))
         self.visits = list(map(unquoted, self.visits))
+
+    def _check_combinations(self) -> None:
         check_visits(self)
         if self.has_visits:
             self.formula, self.crossed = split_visit(self.formula, self.visit or "visit")
@@ -248,6 +255,8 @@ class Options:
                 "Only multiple imputation imputes outcomes. "
                 f"Add a method such as MI-NRY, or leave out {option('impute_outcome')}."
             )
+
+    def _read_shifts(self) -> None:
         grids = {level: _as_list(grid) for level, grid in self.outcome_shift.items()}
         for grid in grids.values():
             numbers = all(isinstance(by, Real) and math.isfinite(by) for by in grid)

@@ -16,8 +16,7 @@ from rctimpute.estimation.factors import quoted
 from rctimpute.estimation.families import FAMILIES
 from rctimpute.estimation.formula import Term
 from rctimpute.option_names import option
-from rctimpute.trials.coding import groups, value_checks, where
-from rctimpute.trials.coding import roles as coding
+from rctimpute.trials.coding import groups, roles, value_checks, where
 from rctimpute.trials.coding.coded_column import Coded
 from rctimpute.trials.coding.load import Columns, load, named
 from rctimpute.trials.coding.numeric import cut
@@ -25,7 +24,7 @@ from rctimpute.trials.coding.outcome import Response, attrition, read_outcome
 from rctimpute.trials.coding.visits import Schedule, by_participant
 from rctimpute.trials.options import Options
 from rctimpute.trials.visit_options import over_visits
-from rctimpute.units import ARM, Column, Outcome, UnitModel, Units
+from rctimpute.units import Column, Outcome, UnitModel, Units
 
 MOST_ARMS = 20
 
@@ -53,14 +52,7 @@ class Trial:
     @property
     def arm_terms(self) -> list[str]:
         """The treatment's own coefficients."""
-        columns = zip(self.model.terms, self.model.columns, strict=True)
-        return [term for term, column in columns if [p.variable for p in column] == [ARM]]
-
-    @property
-    def treatment_terms(self) -> list[str]:
-        """Those, and its interactions."""
-        columns = zip(self.model.terms, self.model.columns, strict=True)
-        return [term for term, column in columns if any(p.variable == ARM for p in column)]
+        return self.model.of_kind("contrast")
 
 
 def prepare(data: Any, options: Options, loaded: Columns | None = None) -> Trial:
@@ -99,7 +91,7 @@ def prepare(data: Any, options: Options, loaded: Columns | None = None) -> Trial
         clusters, note = groups.number_clusters(cluster, kept, arm)
         said.append(note)
     covariates = _covariates(variables, terms, kept, bins, options)
-    auxiliaries = [coding.as_auxiliary(coded[name].on_rows(kept)) for name in options.auxiliary]
+    auxiliaries = [roles.as_auxiliary(coded[name].on_rows(kept)) for name in options.auxiliary]
     units = Units(
         tuple(map(_column, covariates)),
         Column(arm.name, arm.codes, arm.labels, named_by_level=len(arm.keys) > 2),
@@ -155,7 +147,7 @@ def _check_roles(
 
 def _arms(column: Coded, options: Options) -> Coded:
     """The treatment's levels, with the control first."""
-    column = coding.flag_unrandomized(column)
+    column = roles.flag_unrandomized(column)
     if len(column.keys) > MOST_ARMS:
         raise InputError(
             f"The treatment {column.name!r} has {len(column.keys)} levels, and the limit is "
@@ -169,14 +161,14 @@ def _arms(column: Coded, options: Options) -> Coded:
                 f"{option('control')} in place of {option('treated')}. Else correct a misspelt "
                 f"level, or leave its rows out with {option('where')}."
             )
-        return coding.control_first(column, options.control)
+        return roles.control_first(column, options.control)
     treated = options.treated
     if options.control is not None and len(column.keys) == 2:
         other = 1 - column.level(options.control, option("control"))
         if treated is not None and column.level(treated, option("treated")) != other:
             raise InputError(f"{option('treated')} and {option('control')} name one arm. Keep one.")
         return column.starting_with(1 - other)
-    return coding.as_binary(column, "treatment", treated, "treated")
+    return roles.as_binary(column, "treatment", treated, "treated")
 
 
 def _rows(
@@ -188,9 +180,8 @@ def _rows(
     if outcome.event is not None:
         lacking["outcome"] |= np.isnan(outcome.event)
     if outcome.offset is not None:
-        lacking["exposure" if FAMILIES[outcome.family].log_linear else "offset"] = np.isnan(
-            outcome.offset
-        )
+        of_rate = FAMILIES[outcome.family].holds == "counts"
+        lacking["exposure" if of_rate else "offset"] = np.isnan(outcome.offset)
     if cluster:
         lacking["cluster"] = cluster.codes < 0
     kept, left_out = np.ones(len(arm.codes), dtype=bool), {}
@@ -256,7 +247,7 @@ def _covariates(
         if as_number:  # A number has no levels to lose.
             analyzed = replace(analyzed, warnings=column.warnings)
         kind: Any = "number" if as_number else "factor" if as_levels else "auto"
-        found.append(coding.as_covariate(analyzed, kind, reference.get(name)))
+        found.append(roles.as_covariate(analyzed, kind, reference.get(name)))
     return found
 
 

@@ -25,7 +25,7 @@ from rctimpute.trials.fit import Runner, Tick
 from rctimpute.trials.options import Sensitivity, choose
 from rctimpute.trials.prepare import Trial
 
-Point = dict[str, Any]
+GridPoint = dict[str, Any]
 """A place on a grid, by column of the estimates."""
 
 
@@ -35,11 +35,11 @@ class Scan:
 
     label: str  # which stands in the place of the restriction
     column: str  # which holds the grid
-    grid: list[Point]
+    grid: list[GridPoint]
     method: str
     term: str
     compares: str
-    impute: Callable[[Point, Tick], CompletedData]
+    impute: Callable[[GridPoint, Tick], CompletedData]
     second_compares: str = ""  # of a map
 
     def summary(self, estimates: pd.DataFrame) -> dict[str, Any]:
@@ -48,7 +48,7 @@ class Scan:
         ]
         rows = rows.reindex(columns=[*self.grid[0], "ci_low", "ci_high"])
         others = [name for name in self.grid[0] if name != self.column]
-        curves: list[Point] = []
+        curves: list[GridPoint] = []
         for values in dict.fromkeys(tuple(map(point.get, others)) for point in self.grid):
             own = rows[(rows[others] == list(values)).all(axis=1)] if others else rows
             points = tipping_points(own, self.column, log=self.label == TILTED)
@@ -138,7 +138,7 @@ def shifting(runner: Runner) -> Scan:
         zip(("outcome_shift", "second_shift"), options.outcome_shift.values(), strict=False)
     )
 
-    def impute(point: Point, tick: Tick) -> CompletedData:
+    def impute(point: GridPoint, tick: Tick) -> CompletedData:
         shifts, completed = np.zeros(trial.units.arm.size), unshifted()
         shifts[arms] = [point[column] for column in axes]
         if isinstance(completed, CompletedVisits):

@@ -8,10 +8,10 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from rctimpute.counts import Bools, missing_axes
-from rctimpute.errors import listing, plural
+from rctimpute.errors import capital, listing, plural
 from rctimpute.methods.registry import METHODS
 from rctimpute.option_names import option
-from rctimpute.trials.findings import TILTED, Run
+from rctimpute.trials.findings import TILTED, RunRecord
 from rctimpute.trials.fit import Runner
 from rctimpute.units import Units
 
@@ -20,7 +20,7 @@ MOST_R_HAT, LEAST_ESS = 1.05, 100
 _WITHIN = {"none": "", "arm": " in their arm", "arm-outcome": " with their arm and outcome"}
 
 
-def on_the_data(runner: Runner, runs: Sequence[Run]) -> Iterator[str]:
+def on_the_data(runner: Runner, runs: Sequence[RunRecord]) -> Iterator[str]:
     """Warnings that follow from the options and from which values are missing."""
     units, watched = runner.trial.units, runner.watched
     runs = [run for run in runs if run["method"] in watched or run["restriction"] == TILTED]
@@ -29,7 +29,7 @@ def on_the_data(runner: Runner, runs: Sequence[Run]) -> Iterator[str]:
             "Robust standard errors are too small for a level with no events, even with Firth's "
             "penalty. If there is one, do not rely on its interval."
         )
-    if runner.family.log_linear and _few_wild_counts(units):
+    if runner.family.holds == "counts" and _few_wild_counts(units):
         yield (
             f"The counts vary far more than Poisson's, and an arm has under {FEW_COUNTS} of them. "
             "In such trials, a 95% interval covers only 92 to 94% of the time."
@@ -55,7 +55,7 @@ def on_the_data(runner: Runner, runs: Sequence[Run]) -> Iterator[str]:
             flawed.setdefault(METHODS[name].flaw, []).append(name)
     if flawed:
         text = "; ".join(f"{flaw} ({', '.join(names)})" for flaw, names in flawed.items())
-        yield f"{text[0].upper()}{text[1:]}. Where that applies, use them for comparison only."
+        yield f"{capital(text)}. Where that applies, use them for comparison only."
     if pairs := [*{f"{a!r} on {b!r}": None for run in runs for a, b in run["unidentified"]}]:
         more = f" and {len(pairs) - 4} more" if len(pairs) > 4 else ""
         yield (
@@ -144,7 +144,9 @@ def _firth_cures(runner: Runner, lost: pd.DataFrame) -> bool:
     return bool(again.loc[lost["term"][lost["method"] == name], "estimate"].notna().all())
 
 
-def on_the_fits(runner: Runner, estimates: pd.DataFrame, runs: Sequence[Run]) -> Iterator[str]:
+def on_the_fits(
+    runner: Runner, estimates: pd.DataFrame, runs: Sequence[RunRecord]
+) -> Iterator[str]:
     """Warnings of estimates and limits that were not found, and of chains that mix slowly."""
     watched = estimates["method"].isin(runner.watched) | (estimates["restriction"] == TILTED)
     estimates = estimates[watched & (estimates["n"] > 0)]  # A failure has given its own reason.
@@ -155,7 +157,7 @@ def on_the_fits(runner: Runner, estimates: pd.DataFrame, runs: Sequence[Run]) ->
             for rows in (lost[about_treatment], lost[~about_treatment])
             if len(rows)
         ]
-        separates = not (runner.options.firth or runner.family.estimates_dispersion)
+        separates = not (runner.options.firth or runner.family.holds == "any numbers")
         if separates and runner.family.takes_firth and _firth_cures(runner, lost):
             cause = f"all outcomes of some level are at one extreme. {option('firth')} cures that."
         else:

@@ -1,4 +1,4 @@
-"""The kinds of outcome. Each is one file and one entry here."""
+"""The families of outcome. docs/extending.md says how to add one."""
 
 from rctimpute.estimation.families.base import Family
 from rctimpute.estimation.families.binary import Binary

@@ -1,4 +1,4 @@
-"""What every family of outcome provides. Nothing else on units knows which family it serves."""
+"""What every family of outcome provides. Other code asks a family for these, and not its name."""
 
 import copy
 from abc import ABC, abstractmethod
@@ -23,25 +23,29 @@ from rctimpute.units import Outcome
 Drawn = tuple[Floats, Floats | None]
 """Simulated outcomes, and for times their events."""
 
+Holds = Literal["two levels", "ordered levels", "counts", "any numbers", "times"]
+"""The kinds of outcome, whose links are logit, cumulative logit, log, identity and log hazard.
+Outcomes are read, imputed and drawn from a pilot by their kind, whatever the family."""
+
 
 class Family(ABC):
     """A family's likelihood on given outcomes. Parameters are the coefficients, then its own."""
 
+    holds: ClassVar[Holds]
     regression: ClassVar[str]  # as in "analyzed by logistic regression"
     coefficient: ClassVar[str]  # what the treatment's coefficient is
     ratio: ClassVar[str | None] = None  # what its exponential is
     marginal: ClassVar[tuple[str, ...]] = ()  # the standardized difference, and any log ratio
     marginal_ratio: ClassVar[str | None] = None  # what the exponential of that log ratio is
-    holds: ClassVar[Literal["two levels", "ordered levels", "numbers", "times"]] = "numbers"
     expects: ClassVar[str] = "numbers"  # the values that `allows` allows
     shift: ClassVar[str | None] = None  # what `shifted` moves; None if it is never imputed
     intercept: ClassVar[bool] = True
-    log_linear: ClassVar[bool] = False  # whether it is imputed with a log link
+    collapsible: ClassVar[bool] = False  # whether adjusting for more leaves the estimand as it is
     takes_offset: ClassVar[bool] = False
     takes_firth: ClassVar[bool] = False
     profiled: ClassVar[bool] = False  # whether single fits get profile intervals by default
     robust: ClassVar[bool] = False  # whether standard errors are robust by default
-    estimates_dispersion: ClassVar[bool] = False  # and so has Student's intervals
+    estimates_dispersion: ClassVar[bool] = False  # and so has Student's intervals, and no profile
     overdispersed: ClassVar[bool] = False  # by a parameter: Student's intervals in a small trial
     drawn_with: ClassVar[Mapping[str, Any]] = {}  # the keys of a design that `draw` reads: defaults
 
@@ -99,7 +103,7 @@ class Family(ABC):
         return np.ones(len(theta))
 
     def features(self, values: Floats) -> list[Floats]:
-        """The outcome as it predicts covariates. Unless log-linear, it is imputed as the first."""
+        """The outcome as it predicts covariates. Unless a count, it is imputed as the first."""
         return [values]
 
     def companions(self) -> list[Floats]:
@@ -118,14 +122,17 @@ class Family(ABC):
 
 
 class Canonical(Family):
-    """A generalized linear model. Unless a subclass says otherwise, its link is canonical."""
+    """A generalized linear model.
+
+    If its link is not canonical, a subclass must give its own `derivatives` and `residuals`.
+    """
 
     @abstractmethod
     def mean(self, predictor: Floats) -> Floats: ...
 
     @abstractmethod
     def variance(self, mean: Floats) -> Floats:
-        """The variance under the canonical link, and so the slope of the mean in the predictor."""
+        """The slope of the mean in the predictor. Under the canonical link it is the variance."""
 
     @abstractmethod
     def log_likelihood(self, y: Floats, predictor: Floats) -> Floats: ...

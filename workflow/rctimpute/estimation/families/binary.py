@@ -8,14 +8,13 @@ import numpy as np
 from rctimpute.counts import Floats
 from rctimpute.estimation.families.base import Canonical, Drawn
 from rctimpute.estimation.logistic import expit
-from rctimpute.estimation.standardization import LOG_RISK_RATIO, RISK_DIFFERENCE
 
 
 class Binary(Canonical):
     regression = "logistic regression"
     coefficient = "log odds ratio"
     ratio = "odds ratio"
-    marginal = (RISK_DIFFERENCE, LOG_RISK_RATIO)
+    marginal = ("risk difference", "log risk ratio")
     marginal_ratio = "risk ratio"
     holds = "two levels"
     shift = "log odds"

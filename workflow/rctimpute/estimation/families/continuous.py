@@ -16,6 +16,8 @@ class Continuous(Canonical):
     regression = "linear regression"
     coefficient = "difference in means"
     marginal = ("mean difference",)
+    holds = "any numbers"
+    collapsible = True
     shift = "value"
     takes_offset = True
     robust = True

@@ -17,7 +17,8 @@ class Count(Canonical):
     marginal_ratio = "rate ratio"
     expects = "whole numbers from 0"
     shift = "log rate"
-    log_linear = True
+    holds = "counts"
+    collapsible = True
     takes_offset = True
     takes_firth = True
     robust = True

@@ -15,7 +15,7 @@ def check_options(name: str, formula: Formula, given: Mapping[str, Any]) -> None
     for part, written, allowed in (
         ("offset()", formula.offset, family.takes_offset),
         ("strata()", formula.strata, family.holds == "times"),
-        (formula.response.label, formula.response.function, family.estimates_dispersion),
+        (formula.response.label, formula.response.function, family.holds == "any numbers"),
     ):
         if written and not allowed:
             raise InputError(

@@ -1,7 +1,5 @@
 """Mean imputation: Mean-R, Mean-NR and Mean-NRY."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from rctimpute.counts import Floats, Ints, Strata
@@ -37,12 +35,10 @@ def impute(task: UnitTask, strata: Strata) -> Filled:
         extended |= {(index, p.label): mean for p, mean in zip(pieces, means, strict=True)}
         draws[index] = column.size + np.arange(column.missing.sum())[None]
 
-    def filled(piece: Piece) -> Piece:
-        more = extended.get((piece.variable, piece.label), np.zeros(0))
-        return replace(piece, lookup=np.append(piece.lookup, more))
+    def lookup(piece: Piece) -> Floats:
+        return np.append(piece.lookup, extended.get((piece.variable, piece.label), []))
 
-    columns = tuple(tuple(map(filled, column)) for column in model.columns)
-    return Filled(units, replace(model, columns=columns), draws, actual=False)
+    return Filled(units, model.with_lookups(lookup), draws, actual=False)
 
 
 def _means(table: Floats, column: Column, given: Floats, stratum: Ints) -> Floats:

@@ -9,7 +9,7 @@ from rctimpute.counts import Strata
 from rctimpute.errors import MethodError
 from rctimpute.imputation_models.chained import Sampler, Scheme
 from rctimpute.imputation_models.chains import run
-from rctimpute.imputation_models.trials import Trials, shape_of
+from rctimpute.imputation_models.trials import JoinedTrials, shape_of
 from rctimpute.methods.on_units.task import UnitTask, takes_many
 from rctimpute.units import ARM, Filled
 
@@ -80,7 +80,7 @@ def _sample(
     for indices in alike.values():
         runs = min(1 + len(indices) * len(first.units) // _UNITS_TOGETHER, len(indices))
         for own in np.array_split(indices, runs):
-            trials = Trials(
+            trials = JoinedTrials(
                 [tasks[i].units for i in own], [tasks[i].model for i in own], chains, bool(prior_sd)
             )
             sampler = Sampler(trials, scheme, first.rng)

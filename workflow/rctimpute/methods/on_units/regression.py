@@ -7,10 +7,10 @@ import numpy as np
 from rctimpute.counts import Bools, Strata
 from rctimpute.errors import MethodError
 from rctimpute.imputation_models.chained import redraw, regression
-from rctimpute.imputation_models.conditional import Plan
+from rctimpute.imputation_models.conditional import Equation
 from rctimpute.imputation_models.predictors import Predictors
-from rctimpute.imputation_models.trials import Trials
-from rctimpute.imputation_models.variables import Coded
+from rctimpute.imputation_models.trials import JoinedTrials
+from rctimpute.imputation_models.variables import Bounded
 from rctimpute.methods.on_units.task import UnitTask
 from rctimpute.units import Filled
 
@@ -24,7 +24,7 @@ def impute(
     before it. That overlooks later ones that a unit has, so such a unit's values are drawn once
     more, given all the others. With two incomplete covariates there is no such unit.
     """
-    units, trials = task.units, Trials([task.units], [task.model], chains=1)
+    units, trials = task.units, JoinedTrials([task.units], [task.model], chains=1)
     incomplete = [trials.covariates[index] for index in units.incomplete]
     if not incomplete:
         return Filled(units, task.model)
@@ -39,11 +39,11 @@ def impute(
             "nothing to fit its regressions to. Use multiple imputation, or leave out a covariate."
         )
 
-    def draw(target: Coded, rows: Bools, unknown: list[Coded]) -> None:
+    def draw(target: Bounded, rows: Bools, unknown: list[Bounded]) -> None:
         if rows.any():
             used = predictors.spanned_by([b for b in blocks if b not in (target, *unknown)])
-            plan = Plan(target, complete, rows, used[None], predictors.spanned_by(outcome))
-            redraw(regression(trials, predictors, plan), task.rng)
+            equation = Equation(target, complete, rows, used[None], predictors.spanned_by(outcome))
+            redraw(regression(trials, predictors, equation), task.rng)
             predictors.refresh(target)
 
     for target in incomplete:

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from rctimpute.errors import capital
 from rctimpute.estimation.dropout import ASSUMPTIONS
 from rctimpute.estimation.families import FAMILIES
-from rctimpute.render.table import number
+from rctimpute.render.table import number, percent, significant
 from rctimpute.trials.findings import SHIFTED, TILTED, Findings
 
 MOST_SHOWN = 12
@@ -71,12 +72,8 @@ def effect_of(findings: Findings, term: str, logs: bool = False, at_main: bool =
     measure = "marginal " * (meaning.kind == "marginal") + "log " * bool(ratio and logs) + measure
     se, is_ratio = findings.rows(term)["se"], bool(ratio) and not logs
     digits = max(decimals(se, 2), 2) if is_ratio else decimals(se, 3)
-    return Effect(term, meaning.kind, measure, contrast, is_ratio, digits, f"{level(findings)} CI")
-
-
-def level(findings: Findings) -> str:
-    """The confidence level, as in "97.5%"."""
-    return f"{100 * findings.confidence:g}%"
+    ci = f"{percent(findings.confidence)} CI"
+    return Effect(term, meaning.kind, measure, contrast, is_ratio, digits, ci)
 
 
 def decimals(spreads: pd.Series, figures: int) -> int:
@@ -97,12 +94,8 @@ def shown_effects(findings: Findings) -> tuple[list[Effect], list[Effect]]:
     return [e for e in effects if e in chosen], [e for e in effects if e not in chosen]
 
 
-def capital(text: str) -> str:
-    return text[:1].upper() + text[1:]
-
-
 @dataclass(frozen=True)
-class Scan:
+class ScanView:
     """A sensitivity analysis or a shift of outcomes, ready to be shown."""
 
     rows: pd.DataFrame
@@ -120,10 +113,10 @@ class Scan:
     @property
     def span(self) -> str:
         grid = self.rows[self.column]
-        return f"from {grid.min():.3g} to {grid.max():.3g}".replace(" -", " −")
+        return f"from {significant(grid.min())} to {significant(grid.max())}"
 
 
-def scans(findings: Findings, logs: bool = False) -> list[Scan]:
+def scans(findings: Findings, logs: bool = False) -> list[ScanView]:
     """The scans that were asked for, each with its verdict on a tipping point."""
     kinds = (
         (findings.sensitivity, TILTED, "missingness_odds_ratio", "Missingness OR",
@@ -146,7 +139,7 @@ def scans(findings: Findings, logs: bool = False) -> list[Scan]:
         asked, none = plan["grid_size"], int(effect.is_ratio)
         lost = asked - len(rows.dropna(subset=["ci_low", "ci_high"]))
         if points:
-            listed = " and ".join(f"{point:.3g}" for point in points)
+            listed = " and ".join(map(significant, points))
             verdict = f"Tipping point: the interval gains or loses {none} at {unit} of {listed}."
         elif lost:
             verdict = f"Tipping point not determined: {lost} of {asked} fits gave no interval."
@@ -163,5 +156,5 @@ def scans(findings: Findings, logs: bool = False) -> list[Scan]:
             method = method.replace(plan["method"], "MMRM imputation")
         described = (heading, axis.format(plan["compares"]), method, effect, points, verdict)
         second = f"shift in {plan.get('second_compares')}"
-        found.append(Scan(rows, column, label == TILTED, *described, plane, second))
+        found.append(ScanView(rows, column, label == TILTED, *described, plane, second))
     return found

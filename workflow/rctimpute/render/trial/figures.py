@@ -13,12 +13,14 @@ from matplotlib.axis import XAxis, YAxis
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from rctimpute.errors import capital
 from rctimpute.methods.registry import METHODS
 from rctimpute.methods.roles import COMPARISON, PRIMARY
 from rctimpute.render import sheet, style
 from rctimpute.render.lettering import Lettering, lettering
 from rctimpute.render.sheet import Band, Place, fitted, height_of, width_of
-from rctimpute.render.trial.effects import Effect, Scan, capital, scans, shown_effects
+from rctimpute.render.table import significant
+from rctimpute.render.trial.effects import Effect, ScanView, scans, shown_effects
 from rctimpute.render.trial.rows import grouped_rows, records, run_label, shown_rows
 from rctimpute.render.trial.visit_figures import over_visits, shift_map
 from rctimpute.trials.findings import Findings
@@ -208,7 +210,7 @@ def _scale(axis: XAxis | YAxis, effect: Effect, limits: tuple[float, float], mos
     if effect.is_ratio and high / low > (3.5 if most > 6 else 2.8):
         ticks = _round_ratios(low, high, most)
     ticks = [tick for tick in ticks if low <= tick <= high]
-    axis.set_ticks(ticks, [f"{tick + 0:g}".replace("-", "−") for tick in ticks])
+    axis.set_ticks(ticks, [significant(tick, 6) for tick in ticks])
     axis.set_ticks([], minor=True)
     axis.axes.set(**{f"{axis.axis_name}lim": (low, high)})
 
@@ -225,13 +227,13 @@ def _round_ratios(low: float, high: float, most: int) -> list[float]:
 
 def grids(findings: Findings, letters: Lettering) -> list[Band]:
     return [
-        _grid(scan, scan.effect, letters) if scan.plane is None else shift_map(scan, letters)
+        _grid(scan, letters) if scan.plane is None else shift_map(scan, letters)
         for scan in scans(findings)
     ]
 
 
-def _grid(scan: Scan, effect: Effect, letters: Lettering) -> Band:
-    left, height = 0.85, 1.75
+def _grid(scan: ScanView, letters: Lettering) -> Band:
+    effect, left, height = scan.effect, 0.85, 1.75
     width = style.WIDTH - left - 0.2
     title = fitted(letters.legible(f"{_heading(effect)}, by {scan.method}"), width, weight="bold")
     verdict, label = fitted(scan.verdict, width), fitted(letters.legible(capital(scan.axis)), width)
@@ -241,7 +243,7 @@ def _grid(scan: Scan, effect: Effect, letters: Lettering) -> Band:
         page.write(left, 0.08, title, weight="bold")
         axes = page.axes(left, top, width, height)
         _scale(axes.yaxis, effect, _limits(effect, scan.rows), 8)
-        _curve(axes, scan, effect)
+        _curve(axes, scan)
         axes.set_title(verdict, loc="left", pad=7)
         axes.set_xlabel(label)
         axes.set_ylabel(fitted(f"{capital(effect.measure)} ({effect.ci})", height + 0.2))
@@ -249,7 +251,8 @@ def _grid(scan: Scan, effect: Effect, letters: Lettering) -> Band:
     return Band(top + height + _FOOT - sheet.LINE + height_of(label), draw)
 
 
-def _curve(axes: Axes, scan: Scan, effect: Effect) -> None:
+def _curve(axes: Axes, scan: ScanView) -> None:
+    effect = scan.effect
     grid, colour, null = scan.rows[scan.column], _colour(scan.method), effect.shown(0)
     estimate, low, high = (effect.shown(scan.rows[c]) for c in ("estimate", "ci_low", "ci_high"))
     axes.set_xscale("log" if scan.log else "linear")
@@ -266,6 +269,6 @@ def _curve(axes: Axes, scan: Scan, effect: Effect) -> None:
     for point, place in zip(grid, places, strict=True):
         if place - last >= (places.max() - places.min()) / 14:
             labelled, last = [*labelled, point], place
-    axes.set_xticks(labelled, [f"{point:.3g}".replace("-", "−") for point in labelled])
+    axes.set_xticks(labelled, list(map(significant, labelled)))
     axes.xaxis.set_ticks([], minor=True)
     axes.grid(axis="y")

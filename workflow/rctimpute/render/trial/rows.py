@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from rctimpute.methods.roles import COMPARISON, PRIMARY, SUPPORTING
-from rctimpute.trials.findings import TILTED, Findings, Run, run_name
+from rctimpute.trials.findings import TILTED, Findings, RunRecord, run_name
 
 RESTRICTION_NAMES = {"icin": "ICIN", "mar": "MAR", "mar-onestep": "MAR, one step"}
 TITLES = {PRIMARY: "Primary", SUPPORTING: "Supporting", COMPARISON: "For comparison"}
@@ -41,7 +41,7 @@ def shown_rows(findings: Findings, term: str) -> pd.DataFrame:
     return pd.concat(rows for _, rows in grouped_rows(findings, term))
 
 
-def shown_runs(findings: Findings) -> list[Run]:
+def shown_runs(findings: Findings) -> list[RunRecord]:
     """The records of the rows that are shown, and of any grid."""
     names = {name for term in findings.effects for name in shown_rows(findings, term)["method"]}
     runs = [

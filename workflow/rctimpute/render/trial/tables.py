@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from rctimpute.errors import capital
 from rctimpute.methods.roles import COMPARISON
 from rctimpute.render.formats import to_text, wrap
-from rctimpute.render.table import Section, Table, number
-from rctimpute.render.trial.effects import Effect, Scan, capital, decimals, effect_of, scans
+from rctimpute.render.table import Section, Table, number, significant
+from rctimpute.render.trial.effects import Effect, ScanView, decimals, effect_of, scans
 from rctimpute.render.trial.rows import (
     TITLES,
     by_interval,
@@ -32,20 +33,22 @@ _ERRORS = {
     "freedom.",
 }
 
+Cells = dict[str, Callable[[Any], str]]
+"""Each column's heading, and what writes a row's cell in it."""
+
 
 def p_value(value: float) -> str:
     return "<0.001" if value < 0.001 else number(value)
 
 
-def _columns(effect: Effect, rows: pd.DataFrame) -> dict[str, Callable[[Any], str]]:
-    """Each column's heading, and what writes a row's cell in it."""
+def _columns(effect: Effect, rows: pd.DataFrame) -> Cells:
     digits = decimals(rows["se"], 3)
     ratio = capital(effect.measure) if len(effect.measure) < 14 else "Ratio"
-    tests: dict[str, Callable[[Any], str]] = {
+    tests: Cells = {
         effect.ci: lambda r: "–" if np.isnan(r.estimate) else effect.interval(r),
         "p": lambda r: p_value(r.p_value),
     }
-    columns: dict[str, Callable[[Any], str]]
+    columns: Cells
     if effect.is_ratio:
         columns = {ratio: lambda r: effect.value(r.estimate), **tests}
         columns["Log ratio (SE)"] = lambda r: (
@@ -63,6 +66,11 @@ def _columns(effect: Effect, rows: pd.DataFrame) -> dict[str, Callable[[Any], st
     return columns | {"n": lambda r: f"{r.n:,}"}
 
 
+def _section(title: str, names: Iterable[str], rows: pd.DataFrame, columns: Cells) -> Section:
+    named = zip(names, records(rows), strict=True)
+    return Section(title, [[name, *(write(r) for write in columns.values())] for name, r in named])
+
+
 def effect_tables(
     findings: Findings, effects: Iterable[Effect], compare: bool = True
 ) -> list[Table]:
@@ -73,13 +81,7 @@ def effect_tables(
         groups = [group for group in groups if compare or group[0] != TITLES[COMPARISON]]
         columns = _columns(effect, pd.concat(rows for _, rows in groups))
         sections = [
-            Section(
-                title,
-                [
-                    [run_label(r.method, r.restriction), *(f(r) for f in columns.values())]
-                    for r in records(rows)
-                ],
-            )
+            _section(title, map(run_label, rows["method"], rows["restriction"]), rows, columns)
             for title, rows in groups
         ]
         sentence = findings.primary.get(effect.term, "")
@@ -96,39 +98,33 @@ def visit_tables(findings: Findings, terms: Iterable[str]) -> list[Table]:
         effect, groups = effect_of(findings, term, at_main=False), further_groups(findings, term)
         columns = _columns(effect, pd.concat(rows for _, rows in groups))
         del columns["n"]
-        sections = [
-            Section(title, [[r.name, *(f(r) for f in columns.values())] for r in records(rows)])
-            for title, rows in groups
-        ]
+        sections = [_section(title, rows["name"], rows, columns) for title, rows in groups]
         tables.append(Table(f"{effect.title}, by the primary method.", ["", *columns], sections))
     return tables
 
 
-def scan_table(scan: Scan) -> Table:
+def scan_table(scan: ScanView) -> Table:
     if scan.plane is not None:
         return _map_table(scan, scan.plane)
     columns = _columns(scan.effect, scan.rows)
-    body = [
-        [f"{getattr(r, scan.column):.3g}".replace("-", "−"), *(f(r) for f in columns.values())]
-        for r in records(scan.rows)
-    ]
+    body = _section("", map(significant, scan.rows[scan.column]), scan.rows, columns)
     caption = f"{scan.effect.title}, by {scan.method}, at each {scan.axis}."
-    return Table(caption, [scan.heading, *columns], [Section("", body)], notes=[scan.verdict])
+    return Table(caption, [scan.heading, *columns], [body], notes=[scan.verdict])
 
 
-def _map_table(scan: Scan, plane: pd.DataFrame) -> Table:
+def _map_table(scan: ScanView, plane: pd.DataFrame) -> Table:
     """For each shift of the second arm, the effect with no other, and where the first's tips it."""
     columns = _columns(scan.effect, plane)
     columns = {name: columns[name] for name in list(columns)[:4]}
     body, covers = [], plane["ci_low"] * plane["ci_high"] <= 0
     unshifted = covers[(plane[scan.column] == 0) & (plane["second_shift"] == 0)].any()
     for _, rows in plane.groupby("second_shift"):
-        points = [f"{x:.3g}" for x in tipping_points(rows, scan.column, log=False)]
+        points = list(map(significant, tipping_points(rows, scan.column, log=False)))
         for r in records(rows[rows[scan.column] == 0]):
-            cells = [f"{r.second_shift:.3g}", *(f(r) for f in columns.values())]
+            cells = [significant(r.second_shift), *(f(r) for f in columns.values())]
             already = (r.ci_low * r.ci_high <= 0) != unshifted
             tips = "already" if already else " and ".join(points) or "none"
-            body.append([text.replace("-", "−") for text in (*cells, tips)])
+            body.append([*cells, tips])
     caption = f"{scan.effect.title} by {scan.method}, at each {scan.second_axis}."
     note = (
         "The estimates have no other shift. A tipping point is a further "

@@ -6,12 +6,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 
+from rctimpute.errors import capital
 from rctimpute.estimation.dropout import ASSUMPTIONS
 from rctimpute.estimation.intervals import normal_quantile
 from rctimpute.render import style
 from rctimpute.render.lettering import Lettering
 from rctimpute.render.sheet import Band, Place, fitted, height_of, width_of
-from rctimpute.render.trial.effects import Effect, Scan, capital, effect_of
+from rctimpute.render.table import significant
+from rctimpute.render.trial.effects import Effect, ScanView, effect_of
 from rctimpute.render.trial.visits import primary_rows
 from rctimpute.trials.findings import Findings
 
@@ -99,7 +101,7 @@ def _effects(axes: Axes, findings: Findings, effect: Effect) -> None:
     axes.set_ylabel(fitted(f"{capital(effect.measure)} ({effect.ci})", _HEIGHT + 0.2))
 
 
-def shift_map(scan: Scan, letters: Lettering) -> Band:
+def shift_map(scan: ScanView, letters: Lettering) -> Band:
     """Each pair of shifts is a cell, coloured by where the interval lies, with its p-value."""
     assert scan.plane is not None
     low, high, p = (
@@ -119,8 +121,7 @@ def shift_map(scan: Scan, letters: Lettering) -> Band:
         axes.pcolormesh(verdicts, cmap=colours, vmin=0, vmax=2, edgecolors="white", linewidth=0.5)
         for axis, points in ((axes.xaxis, p.columns), (axes.yaxis, p.index)):
             shown = range(0, len(points), -(-len(points) // 12))
-            texts = [f"{points[i]:.3g}".replace("-", "−") for i in shown]
-            axis.set_ticks(np.add(shown, 0.5), texts)
+            axis.set_ticks(np.add(shown, 0.5), [significant(points[i]) for i in shown])
         for (row, column), value in np.ndenumerate(p) if max(p.shape) <= 12 else ():
             text = "<.001" if value < 0.001 else f"{value:.3f}"[1:] if value < 0.9995 else "1"
             axes.text(column + 0.5, row + 0.5, text, ha="center", va="center", size=6.5)

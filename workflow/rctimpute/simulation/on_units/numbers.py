@@ -9,15 +9,14 @@ from rctimpute.counts import Floats
 from rctimpute.errors import InputError
 from rctimpute.simulation.on_units.sample import Sample
 
-Law = Mapping[str, Any]
 _TINY = 1e-100
 
 
-def shape_of(law: Law) -> str:
+def shape_of(law: Mapping[str, Any]) -> str:
     return "uniform" if "uniform" in law else law.get("shape", "normal")
 
 
-def least(law: Law) -> float:
+def least(law: Mapping[str, Any]) -> float:
     """The lowest value that a law can give."""
     if "uniform" in law:
         return min(law["uniform"])
@@ -25,7 +24,7 @@ def least(law: Law) -> float:
 
 
 def draw_number(
-    sample: Sample, law: Law, normal: Floats, key: str, rng: np.random.Generator
+    sample: Sample, law: Mapping[str, Any], normal: Floats, key: str, rng: np.random.Generator
 ) -> Floats:
     """A value for each unit. `normal` is the standard normal variable that carries correlations."""
     shape, mean = shape_of(law), law.get("mean", 0)
@@ -48,7 +47,7 @@ def draw_number(
     return rng.poisson(mean, sample.units).astype(float)
 
 
-def correlation_root(numbers: Mapping[str, Law], keys: Mapping[str, str]) -> Floats:
+def correlation_root(numbers: Mapping[str, Mapping[str, Any]], keys: Mapping[str, str]) -> Floats:
     """The Cholesky factor of the correlations between the normal variables behind the numbers."""
     names, matrix = list(numbers), np.eye(len(numbers))
     for place, (name, law) in enumerate(numbers.items()):

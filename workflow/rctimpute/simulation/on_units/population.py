@@ -30,7 +30,7 @@ class Population:
         self.numbers = {x: law for x, law in self.laws.items() if not self.grid.size(x, x)}
         self.of_cluster = {name for name, law in self.laws.items() if "per" in law}
         self.least = {name: least(law) for name, law in self.numbers.items()}
-        if not self.family.estimates_dispersion:
+        if self.family.holds != "any numbers":
             self.least[OUTCOME] = 0
         self.root = correlation_root(self.numbers, self.keys)
         # Loglinear terms give the law of a whole table, and not of one covariate after another.
@@ -101,7 +101,7 @@ class Population:
 
     def _latent_variance(self, predictor: Floats, given: Mapping[str, Any]) -> float:
         """The variance within a cluster, on the scale of the linear predictor."""
-        if "dispersion" in given:  # that of a lognormal with the counts' mean and variance
+        if self.family.holds == "counts":  # that of a lognormal with their mean and variance
             return np.log1p(1 / np.exp(predictor).mean() + given["dispersion"])
         return np.pi**2 / (6 if self.family.holds == "times" else 3)  # Gumbel's, or the logistic's
 

@@ -47,7 +47,11 @@ class Sample(Grid):
         lowest = self.least.get(form.name, -np.inf) + form.shift
         takes_zero = form.function != "log" and form.power > 0
         if not (is_polynomial or lowest > 0 or (lowest == 0 and takes_zero)):
-            remedy = "Give it `shape: lognormal`" if lowest == -np.inf else "Write log(x + 1)"
+            if lowest > -np.inf:
+                function = "sqrt" if form.function == "sqrt" else "log"
+                remedy = f"Write {Factor(form.name, function, shift=1 + form.shift - lowest).label}"
+            else:
+                remedy = "Write y plain" if form.name == OUTCOME else "Give it `shape: lognormal`"
             raise InputError(
                 f"{key}: {form.label} needs values above 0, and {form.name} can be lower. {remedy}."
             )

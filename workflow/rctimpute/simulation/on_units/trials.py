@@ -18,7 +18,7 @@ from rctimpute.methods.registry import METHODS
 from rctimpute.sampling import stream
 from rctimpute.simulation.blocks import BLOCK
 from rctimpute.simulation.costs import batch_size
-from rctimpute.simulation.estimands import Analyst, model_on
+from rctimpute.simulation.estimands import Analyst
 from rctimpute.simulation.laws import Design
 from rctimpute.simulation.on_units.population import Population
 from rctimpute.simulation.on_units.replication import Replication
@@ -80,7 +80,7 @@ class AnalyzedTrials(ABC):
         if fault := _why_refused(units):
             return MethodError(fault)
         robust = defaults.standard_errors(units, self.design.get("se")) == "robust"
-        return Problem(units, model_on(self.model, units), self._imputer, robust)
+        return Problem(units, self.model.on(units), self._imputer, robust)
 
     def _inference(self, method: str, units: Units) -> Inference:
         design, asked = self.design, self.design["interval"]

@@ -13,7 +13,7 @@ from rctimpute.estimation.families.base import Canonical
 from rctimpute.estimation.intervals import Inference
 from rctimpute.sampling import stream
 from rctimpute.simulation import truth
-from rctimpute.simulation.estimands import Analyst, analysis_model, model_on
+from rctimpute.simulation.estimands import Analyst, analysis_model
 from rctimpute.simulation.laws import Design, allocation
 from rctimpute.simulation.on_units.population import Population
 from rctimpute.simulation.on_units.replication import Replication
@@ -54,9 +54,7 @@ def doubt_about_truth(analyst: Analyst) -> str | None:
         and not {factor.partition("[")[0] for factor in term.split(":")} <= set(formula.strata)
     ]
     lacking += design.get("random_effects", {}).keys() - {*formula.variables, *formula.strata}
-    family = FAMILIES[analyst.family]
-    # Leaving out an independent term changes an odds or hazard ratio, but no difference or rate.
-    if design.get("clusters", {}).get("icc") and family.ratio and not family.log_linear:
+    if design.get("clusters", {}).get("icc") and not FAMILIES[analyst.family].collapsible:
         lacking.append("the clusters' effects")
     return f"its model lacks {', '.join(lacking)}, which its outcome has" if lacking else None
 
@@ -85,7 +83,7 @@ def _fits_to_large_trials(analyst: Analyst) -> Iterator[np.ndarray]:
     population = Population(analyst.design)
     for number in range(LARGE_TRIALS):
         units = replace(analyst.units(_large_trial(population, number)), clusters=None)
-        fitted = on_units.estimate(Filled(units, model_on(analyst.model, units)), Inference())
+        fitted = on_units.estimate(Filled(units, analyst.model.on(units)), Inference())
         yield fitted.estimate[:, 0]
 
 

@@ -22,6 +22,7 @@ _LOGGED = re.compile(r"(?<![a-z])(log|ln)|offset")  # in the name of a column
 MOST_ORDERED_LEVELS = 50
 MANY_LEFT_OUT = 0.2
 _LARGEST_LOG = 20
+_NUMBERS = ("counts", "any numbers")
 
 
 @dataclass(frozen=True)
@@ -72,7 +73,7 @@ def read_outcome(coded: dict[str, Coded], options: Options) -> Response:
         found = events.read_events(column, coded[formula.event], options)
         used.append(found.column)
     if formula.offset and exposure:
-        exposure, offset = _offset(exposure, formula.offset, values, family.log_linear)
+        exposure, offset = _offset(exposure, formula.offset, values, family.holds == "counts")
         used.append(exposure)
     return Response(
         column,
@@ -171,7 +172,7 @@ def _family(column: Coded, exposure: Coded | None, options: Options) -> tuple[st
 def _levels(column: Coded, name: str, options: Options) -> tuple[Coded, Floats, list[str]]:
     family = FAMILIES[name]
     # Yes and no may be analyzed as 1 and 0 by any family that takes numbers.
-    yes_or_no = family.holds == "numbers" and len(column.words) == len(column.keys) == 2
+    yes_or_no = family.holds in _NUMBERS and len(column.words) == len(column.keys) == 2
     if family.holds == "two levels" or yes_or_no:
         if isinstance(options.event, list) or (options.event is not None and len(column.keys) > 2):
             column = roles.merge_events(column, roles.as_list(options.event))

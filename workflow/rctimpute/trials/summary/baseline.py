@@ -3,6 +3,7 @@
 import numpy as np
 
 from rctimpute.counts import Bools, Floats, Ints
+from rctimpute.estimation.families import FAMILIES
 from rctimpute.methods.tally import combinations
 from rctimpute.trials.options import Options
 from rctimpute.trials.prepare import Trial
@@ -69,7 +70,8 @@ def outcome_column(trial: Trial, options: Options) -> Column:
 def _outcome_name(column: Column, trial: Trial) -> str:
     if trial.response.event:
         return f"{column.name}, to the event {trial.response.event}"
-    is_event = column.values is None and trial.units.outcome.family != "ordinal"
+    ordered = FAMILIES[trial.units.outcome.family].holds == "ordered levels"
+    is_event = column.values is None and not ordered
     return f"{column.name} = {column.labels[1]}" if is_event else column.name
 
 

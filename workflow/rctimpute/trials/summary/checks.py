@@ -10,7 +10,7 @@ from rctimpute.counts import Floats
 from rctimpute.estimation.diagnostics import convergence
 from rctimpute.methods.completed_data import CompletedData
 from rctimpute.methods.registry import METHODS
-from rctimpute.trials.findings import Run
+from rctimpute.trials.findings import RunRecord
 from rctimpute.trials.fit import Runner
 from rctimpute.trials.prepare import Trial
 from rctimpute.trials.summary.baseline import outcome_column
@@ -22,7 +22,7 @@ MOST_SWEEPS = 150  # that are kept of a chain
 MOST_COEFFICIENTS = 3
 
 
-def run(name: str, completed: CompletedData) -> Run:
+def run(name: str, completed: CompletedData) -> RunRecord:
     """A method's own record, with the worst R-hat and effective sample size of its chains."""
     series = [*(() if completed.trace is None else completed.trace), *completed.means.values()]
     # A series that never moves, such as a rare level's share, says nothing of mixing.
@@ -64,11 +64,10 @@ def shown(checks: Sequence[Checks], runner: Runner) -> list[Checks]:
 
 def _traces(trial: Trial, outcome: Column, completed: CompletedData) -> Iterator[Trace]:
     burn_in = completed.record.sampling.burn_in if completed.record.sampling else 0
-    for term in () if completed.trace is None else trial.treatment_terms[:MOST_COEFFICIENTS]:
-        assert completed.trace is not None
-        yield _trace(
-            "coefficient", term, "", completed.trace[trial.model.terms.index(term)], burn_in
-        )
+    if completed.trace is not None:
+        for term in trial.model.of_kind("contrast", "interaction", "slope")[:MOST_COEFFICIENTS]:
+            draws = completed.trace[trial.model.terms.index(term)]
+            yield _trace("coefficient", term, "", draws, burn_in)
     columns = {
         column.name: column for column in (*trial.units.covariates, *trial.units.auxiliaries)
     }

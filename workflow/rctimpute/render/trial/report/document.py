@@ -15,8 +15,8 @@ from rctimpute.methods.roles import SUPPORTING
 from rctimpute.render import sheet, style
 from rctimpute.render.lettering import Lettering, lettering
 from rctimpute.render.sheet import Band
-from rctimpute.render.table import Table
-from rctimpute.render.trial.effects import Effect, level, scans, shown_effects
+from rctimpute.render.table import Table, percent
+from rctimpute.render.trial.effects import Effect, scans, shown_effects
 from rctimpute.render.trial.figures import forests, grids
 from rctimpute.render.trial.report import figures, tables
 from rctimpute.render.trial.report.methods import methods, references
@@ -116,7 +116,7 @@ def _data(findings: Findings, letters: Lettering) -> dict[str, Any]:
     origin = summary["origin"]
     return {
         "model": findings.model,
-        "level": level(findings),
+        "level": percent(findings.confidence),
         "summary": _summary(findings, summary),
         "warnings": [text.removeprefix("Warning: ") for text in cautions(findings)]
         + [letters.notice] * bool(letters.missing),

@@ -9,6 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from rctimpute.render import style
 from rctimpute.render.sheet import Band, Place, fitted, height_of, width_of
+from rctimpute.render.table import percent, significant
 from rctimpute.render.trial.rows import run_label
 from rctimpute.trials.summary.contents import Checks, Histogram, Trace
 
@@ -71,11 +72,7 @@ def _shares(same: Sequence[Histogram]) -> np.ndarray:
 
 def _plain(value: float, _: float) -> str:
     """A tick's whole number, since matplotlib would put a common factor where a label is."""
-    return f"{value:.6g}".replace("-", "−")
-
-
-def _percent(share: float, _: float) -> str:
-    return f"{100 * share:g}%"
+    return significant(value, 6)
 
 
 def _sizes(histogram: Histogram) -> str:
@@ -94,7 +91,7 @@ def _numbers(same: Sequence[Histogram], page: Place, left: float, top: float, wi
     axes.xaxis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10], min_n_ticks=1))
     axes.xaxis.set_major_formatter(_plain)
     axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
-    axes.yaxis.set_major_formatter(_percent)
+    axes.yaxis.set_major_formatter(lambda share, _: percent(share))
     axes.set_xlabel(_sizes(same[0]), size=7, color="0.3")
     return axes
 
@@ -116,7 +113,7 @@ def _levels(same: Sequence[Histogram], page: Place, left: float, top: float, wid
     axes.set_ylim(len(levels) - 0.5, -0.5)
     axes.tick_params(axis="y", length=0)
     axes.xaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 2.5, 5, 10]))
-    axes.xaxis.set_major_formatter(_percent)
+    axes.xaxis.set_major_formatter(lambda share, _: percent(share))
     axes.set_xlabel(
         _sizes(same[0]), size=7, color="0.3", loc="right" if indent > _LEFT else "center"
     )

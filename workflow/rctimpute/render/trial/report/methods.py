@@ -6,8 +6,9 @@ from rctimpute.errors import listed, plural
 from rctimpute.estimation.families import FAMILIES
 from rctimpute.estimation.families.base import Canonical
 from rctimpute.methods.roles import PRIMARY, SUPPORTING
+from rctimpute.render.table import percent
 from rctimpute.render.trial import visits
-from rctimpute.render.trial.effects import Scan, effect_of, level, scans
+from rctimpute.render.trial.effects import ScanView, effect_of, scans
 from rctimpute.render.trial.report.missing_values import missing_sentences
 from rctimpute.render.trial.rows import (
     by_interval,
@@ -174,13 +175,13 @@ def _intervals(findings: Findings) -> Iterator[str]:
     if "student" not in single and (rows["df"] < float("inf")).any():
         yield "In single fits with few participants, marginal effects had Student's t intervals."
     yield (
-        f"Intervals are at {level(findings)} and tests are two-sided, with no adjustment for "
-        "multiplicity."
+        f"Intervals are at {percent(findings.confidence)} and tests are two-sided, with no "
+        "adjustment for multiplicity."
     )
 
 
 def _sensitivity(findings: Findings) -> Iterator[str]:
-    def shifted(scan: Scan) -> str:
+    def shifted(scan: ScanView) -> str:
         plan, amounts = findings.outcome_shift, plural(len(scan.rows), "amount")
         second = f", and at each of those {plan.get('second_compares')}" * (scan.plane is not None)
         return f"{plan['compares']}, by {amounts} {scan.span}{second}"

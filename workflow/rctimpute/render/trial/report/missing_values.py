@@ -9,7 +9,7 @@ from rctimpute.render.trial.rows import (
     RESTRICTION_NAMES,
     shown_runs,
 )
-from rctimpute.trials.findings import TILTED, Findings, Run
+from rctimpute.trials.findings import TILTED, Findings, RunRecord
 from rctimpute.trials.summary.contents import ColumnSummary, Summary
 
 _RESTRICTIONS = {
@@ -37,7 +37,7 @@ _SINGLE = {
 }
 
 
-def _by_kind(runs: Sequence[Run], kind: Callable[[Run], str]) -> dict[str, str]:
+def _by_kind(runs: Sequence[RunRecord], kind: Callable[[RunRecord], str]) -> dict[str, str]:
     """Groups runs by their description, naming a method's restriction only where that matters."""
     found: dict[str, list[str]] = {}
     for run in runs:
@@ -79,11 +79,11 @@ def missing_sentences(findings: Findings, summary: Summary) -> Iterator[str]:
             yield "Values that were imputed once were analyzed as if they had been observed."
 
 
-def _cluster_effect(run: Run) -> str:
+def _cluster_effect(run: RunRecord) -> str:
     return "a random" if run["sampling"] and run["sampling"]["cluster_effects"] else "no"
 
 
-def _covariates(findings: Findings, summary: Summary, runs: Sequence[Run]) -> Iterator[str]:
+def _covariates(findings: Findings, summary: Summary, runs: Sequence[RunRecord]) -> Iterator[str]:
     restrictions = ["icin" if run["restriction"] == TILTED else run["restriction"] for run in runs]
     assumed = [_RESTRICTIONS.get(name, name) for name in dict.fromkeys(restrictions)]
     if findings.restrictions_agree:
@@ -129,12 +129,12 @@ def _incomplete(summary: Summary) -> list[ColumnSummary]:
     return [column for column in summary["baseline"] if any(column["missing"])]
 
 
-def _fitted(findings: Findings, summary: Summary, run: Run) -> str:
+def _fitted(findings: Findings, summary: Summary, run: RunRecord) -> str:
     """How a run's imputation model took the arm and the outcome into account."""
     if prior_sd := run["sampling"] and run["sampling"]["prior_sd"]:
         likelihood = (
             "a negative binomial"
-            if FAMILIES[findings.family].log_linear
+            if FAMILIES[findings.family].holds == "counts"
             else "the analysis model's"
         )
         where = _WITHIN["none" if run["strata"] == "none" else "arm"]
@@ -161,7 +161,7 @@ def _fitted(findings: Findings, summary: Summary, run: Run) -> str:
     return f"within each arm, given {listed(['the outcome', *helpers])}"
 
 
-def _outcomes(findings: Findings, summary: Summary, runs: Sequence[Run]) -> Iterator[str]:
+def _outcomes(findings: Findings, summary: Summary, runs: Sequence[RunRecord]) -> Iterator[str]:
     imputing = [run for run in runs if run["outcomes_imputed"]]
     if ours := [run["method"] for run in imputing if run["function"] in _MULTIPLE]:
         yield (
@@ -175,8 +175,8 @@ def _outcomes(findings: Findings, summary: Summary, runs: Sequence[Run]) -> Iter
         yield f"Those participants were left out of {listed(others)}."
 
 
-def _samplers(runs: Sequence[Run]) -> Iterator[str]:
-    def sampler(run: Run) -> str:
+def _samplers(runs: Sequence[RunRecord]) -> Iterator[str]:
+    def sampler(run: RunRecord) -> str:
         chains, burn_in, thin = (run["sampling"][key] for key in ("chains", "burn_in", "thin"))
         kept = f"one sweep in {thin:,}" if thin > 1 else "every sweep"
         return (
@@ -188,7 +188,7 @@ def _samplers(runs: Sequence[Run]) -> Iterator[str]:
         yield "; ".join(f"{names} {text}" for text, names in _by_kind(runs, sampler).items()) + "."
 
 
-def _others(runs: Sequence[Run]) -> Iterator[str]:
+def _others(runs: Sequence[RunRecord]) -> Iterator[str]:
     """The methods that make a single fit, and any that a user added."""
     for function in dict.fromkeys(run["function"] for run in runs):
         own = [run for run in runs if run["function"] == function]

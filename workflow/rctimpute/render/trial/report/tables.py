@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from rctimpute.render.table import Section, Table, number
-from rctimpute.render.trial.effects import Effect, decimals, level
+from rctimpute.render.table import Section, Table, number, percent
+from rctimpute.render.trial.effects import Effect, decimals
 from rctimpute.render.trial.rows import records, run_label, shown_rows, shown_runs
 from rctimpute.render.trial.tables import p_value
 from rctimpute.trials.findings import TILTED, Findings
@@ -163,7 +163,7 @@ def further(findings: Findings, effects: Sequence[Effect]) -> list[Table]:
         for r in records(shown_rows(findings, e.term))[:1]
     ]
     caption = "The other terms that are about the treatment, each by its primary analysis."
-    header = ["Term", "Method", "Estimate", f"{level(findings)} CI", "p"]
+    header = ["Term", "Method", "Estimate", f"{percent(findings.confidence)} CI", "p"]
     widths = [4, 1.3, 0.9, 1.5, 0.7]
     return [Table(caption, header, [Section("", body)], text_columns=2, widths=widths)] * bool(body)
 

@@ -1,11 +1,8 @@
 """One simulated replication, written out with a row for each unit."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import pandas as pd
 
-from rctimpute.counts import Ints, Pattern
 from rctimpute.simulation.laws import Design
 from rctimpute.simulation.on_units.replication import Replication
 from rctimpute.simulation.variables import EVENT, OUTCOME, TREATMENT
@@ -23,8 +20,3 @@ def as_rows(trial: Replication, design: Design) -> pd.DataFrame:
     seen |= {name: trial.seen(name) for name in (TREATMENT, *others, *measured)}
     before = (*measured, *unmeasured, *(outcome if np.any(lost) else ()))
     return pd.DataFrame(seen | {f"{x}_full": trial.values[x] for x in before}).convert_dtypes()
-
-
-def unit_rows(full: dict[Pattern, Ints], covariates: Sequence[str]) -> pd.DataFrame:
-    """The same, from counts with axes (*covariates, arm, outcome)."""
-    return as_rows(Replication.from_counts(full, covariates), {"covariates": covariates})
